@@ -1,11 +1,11 @@
 """Submits an answer that comes as a file."""
 
-from acknowledgments.json_answers import submit_json
+from acknowledgments.json_format.answers import submit_json
 from acknowledgments.models import Acknowledgment
 from acknowledgments.sheets.submitting import submit_sheet
 from portal.core.json_input import read_json
 from portal.exchange.sources import require_size
-from portal.orders import life
+from portal.orders import lifecycle
 from portal.orders.models import Order
 from portal.partners.actors import Actor
 from portal.x12.decoding import decode
@@ -13,7 +13,7 @@ from portal.x12.decoding import decode
 
 def submit_file(order: Order, data: bytes, name: str, *, by: Actor) -> Acknowledgment:
     require_size(len(data))
-    life.require(life.Move.ANSWER, order.standing)
+    lifecycle.require(lifecycle.Move.ANSWER, order.standing)
     if _is_json(data, name):
         return submit_json(order, read_json(data), by=by)
     return submit_sheet(order, data, name, by=by)

@@ -8,7 +8,7 @@ from acknowledgments.reasons import REASONS
 from acknowledgments.values import Action, ActionStatus, Answer, LineAnswer
 from portal.core import formats
 from portal.orders.facts import id_words
-from portal.orders.life import Status
+from portal.orders.lifecycle import Status
 from portal.orders.requested import Request, request_for
 from portal.orders.values import OrderHeader, OrderLine
 

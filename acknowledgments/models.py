@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from acknowledgments.values import Action, ActionStatus, Answer, LineAnswer
-from portal.core import records
+from portal.core import stored_json
 from portal.core.fields import DecimalField, ExactDecimal, OptionalDecimalField
 from portal.exchange.models import OutboundDocument
-from portal.orders.life import Status
+from portal.orders.lifecycle import Status
 from portal.orders.models import Line, Order
 from portal.partners.models import Organisation, User
 
@@ -49,7 +49,7 @@ class Acknowledgment(models.Model):
     def answer(self, keys: Iterable[int] | None = None) -> Answer:
         """With `keys`, only those lines."""
         promises = self.promises.all() if keys is None else self.promises.filter(key__in=keys)
-        return replace(records.load(Answer, self.header), lines=line_answers(promises))
+        return replace(stored_json.load(Answer, self.header), lines=line_answers(promises))
 
 
 class Promise(models.Model):

@@ -7,8 +7,8 @@ from django.db import transaction
 from acknowledgments.models import ShipFrom
 from acknowledgments.supplements import Json, Supplement
 from acknowledgments.values import ActionStatus, Answer
-from acknowledgments.x12_fields import Fields
-from acknowledgments.x12_supplement import party_rows
+from acknowledgments.x12.fields import Fields
+from acknowledgments.x12.supplement import party_rows
 from portal.core.errors import Forbidden
 from portal.orders.models import Order
 from portal.partners import audit

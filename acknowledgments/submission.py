@@ -12,15 +12,15 @@ from acknowledgments.assessment import AnsweredLine, confirmed_total, outcome_of
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
 from acknowledgments.values import Answer, accept_line
-from acknowledgments.x12_writing import write_855
-from portal.core import records
+from acknowledgments.x12.writing import write_855
+from portal.core import stored_json
 from portal.core.errors import Stale
 from portal.core.formats import counted
 from portal.core.jobs import enqueue
-from portal.exchange import outbox
 from portal.exchange.models import OutboundDocument
-from portal.orders import ledger, life
-from portal.orders.life import Move, Status
+from portal.exchange.outbound import outbox
+from portal.orders import lifecycle, updates
+from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
@@ -35,9 +35,9 @@ PREPARERS: list[Callable[[Order, Answer], Answer]] = []
 @transaction.atomic
 def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowledgment:
     """`revision` is the one that the answer was written against."""
-    order = ledger.lock_order(order.pk)
+    order = updates.lock_order(order.pk)
     by.require_supplier(order.partnership)
-    life.require(Move.ANSWER, order.standing)
+    lifecycle.require(Move.ANSWER, order.standing)
     # A change may have arrived while the rep was typing.
     if revision != order.revision:
         raise Stale(f"{order.partnership.buyer} changed this order while you were answering. Review it again.")
@@ -45,7 +45,7 @@ def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowl
     lines = checked_lines(order, answer)
     before, outcome = order.status, outcome_of(lines)
     acknowledgment = record(order, answer, lines, outcome, send_855(order, answer, lines), by=by)
-    ledger.set_status(order, outcome)
+    updates.set_status(order, outcome)
     close_drafts(order, "")
     summary = _summary(lines, outcome, revised=acknowledgment.sequence > 1)
     after = {"status": outcome.value, "acknowledgment": acknowledgment.pk}
@@ -109,7 +109,7 @@ def record(
         sequence=order.acknowledgments.count() + 1,
         revision=order.revision,
         outcome=outcome,
-        header=records.dump(replace(answer, lines={})),
+        header=stored_json.dump(replace(answer, lines={})),
         confirmed_total=confirmed_total(lines),
         document=document,
         user=by.user,

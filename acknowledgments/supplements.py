@@ -12,7 +12,7 @@ from typing import Any
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.values import Answer
-from portal.core import records
+from portal.core import stored_json
 from portal.core.formats import plain
 from portal.orders.models import Order
 
@@ -47,10 +47,10 @@ class Supplement:
 
     @classmethod
     def of(cls, answer: Answer) -> "Supplement":
-        return records.load(cls, answer.supplement) if answer.supplement else cls()
+        return stored_json.load(cls, answer.supplement) if answer.supplement else cls()
 
     def added_to(self, answer: Answer) -> Answer:
-        return replace(answer, supplement=records.dump(self))
+        return replace(answer, supplement=stored_json.dump(self))
 
     def terms_only(self) -> "Supplement":
         """Without the purpose, dates and note, which belong to one answer."""

@@ -2,8 +2,8 @@ import logging
 
 from celery import shared_task
 
-from acknowledgments import confirmations
-from acknowledgments.pdf_engine import PdfUnavailable
+from acknowledgments.pdf import confirmations
+from acknowledgments.pdf.engine import PdfUnavailable
 from portal.core.jobs import enqueue, periodic
 
 logger = logging.getLogger(__name__)

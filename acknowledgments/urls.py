@@ -1,6 +1,7 @@
 from django.urls import path
 
-from acknowledgments import pdf_views, views
+from acknowledgments import views
+from acknowledgments.pdf import views as pdf_views
 
 urlpatterns = [
     path("orders/<id:order_id>/answer/", views.start, name="answer"),

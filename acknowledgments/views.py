@@ -12,12 +12,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
-from acknowledgments import drafts, paging, whole_order
+from acknowledgments.drafting import drafts, paging, whole_order
+from acknowledgments.drafting.review import review
+from acknowledgments.drafting.row_input import RowEdit, posted_number, posted_text
+from acknowledgments.drafting.rows import REASON_GROUPS, rows_for
+from acknowledgments.drafting.subjects import Question, question_of
 from acknowledgments.models import Draft
-from acknowledgments.questions import Question, question_of
-from acknowledgments.review import review
-from acknowledgments.row_input import RowEdit, posted_number, posted_text
-from acknowledgments.rows import REASON_GROUPS, rows_for
 from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH, forbidden_choices
 from portal.core.errors import Refusal
 from portal.core.formats import counted

@@ -7,14 +7,15 @@ class ChangeOrdersConfig(AppConfig):
     name = "changeorders"
 
     def ready(self) -> None:
-        from acknowledgments import questions, submission
-        from acknowledgments.x12_reading import describe_reply, read_reply
+        from acknowledgments import submission
+        from acknowledgments.drafting import subjects
+        from acknowledgments.x12.reading import describe_reply, read_reply
         from changeorders import intake
         from changeorders.describing import describe_request
         from changeorders.ecgrid.source import open_ecgrid
-        from changeorders.questions import ChangeQuestion
-        from changeorders.x12_reading import read_860
-        from portal.exchange.parcels import FORMATS, DocumentType, register
+        from changeorders.replying.draft_subject import ChangeQuestion
+        from changeorders.x12.reading import read_860
+        from portal.exchange.document_types import FORMATS, DocumentType, register
         from portal.orders.intake import CHANGE_HANDLERS
 
         register(
@@ -30,13 +31,13 @@ class ChangeOrdersConfig(AppConfig):
         register(DocumentType("865", read_reply, describe_reply))
         FORMATS.append(open_ecgrid)
         CHANGE_HANDLERS.append(intake.take_changes)
-        questions.QUESTIONS["change"] = ChangeQuestion
+        subjects.QUESTIONS["change"] = ChangeQuestion
         submission.answered.connect(_after_answer)
 
 
 def _after_answer(order: Any, **_: object) -> None:
     from changeorders import queue, tolerances
-    from portal.orders.life import Status
+    from portal.orders.lifecycle import Status
 
     settled = order.status == Status.ACCEPTED_WITH_CHANGES and tolerances.accept_small_exceptions(order)
     queue.refresh(order, resting=Status.ACCEPTED if settled else "")

@@ -10,7 +10,7 @@ from changeorders.models import Change
 from changeorders.values import Option
 from portal.core.errors import Refusal, Stale
 from portal.exchange.models import InboundDocument
-from portal.orders import ledger
+from portal.orders import updates
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
@@ -57,7 +57,7 @@ def withdraw(change: Change, *, by: Actor) -> None:
 
 
 def _lock(change: Change, by: Actor) -> Change:
-    order = ledger.lock_order(change.order_id)
+    order = updates.lock_order(change.order_id)
     if not by.is_admin:
         by.require_buyer(order.partnership)
     change = order.changes.get(pk=change.pk)

@@ -14,11 +14,11 @@ from acknowledgments.rules import refuse
 from acknowledgments.values import ActionStatus
 from changeorders import raising, values
 from changeorders.models import Change
-from changeorders.proposals import AGREE, INSIST
 from changeorders.raising import Wish
+from changeorders.replying.proposals import AGREE, INSIST
 from changeorders.values import LineRequest, Purpose
 from portal.core.formats import counted
-from portal.orders import life
+from portal.orders import lifecycle
 from portal.orders.models import Order
 from portal.orders.values import Details
 from portal.partners import audit
@@ -48,7 +48,7 @@ def exceptions_of(order: Order) -> list[AnsweredLine]:
 
 @transaction.atomic
 def decide_all(order: Order, *, accept: bool, by: Actor, seen: str | None = None) -> Change:
-    order = raising.lock_for_buyer(order, life.Move.DECIDE, seen, by)
+    order = raising.lock_for_buyer(order, lifecycle.Move.DECIDE, seen, by)
     decision = Decision("accept" if accept else "reject")
     return decide(order, {each.line.key: decision for each in exceptions_of(order)}, by=by)
 
@@ -58,7 +58,7 @@ def decide(
     order: Order, decisions: Mapping[int, Decision], *, by: Actor, note: str = "", seen: str | None = None
 ) -> Change:
     """`decisions` is by line key, and must cover every exception. `seen` is from `raising.mark_of`."""
-    order = raising.lock_for_buyer(order, life.Move.DECIDE, seen, by)
+    order = raising.lock_for_buyer(order, lifecycle.Move.DECIDE, seen, by)
     exceptions = exceptions_of(order)
     reasons = [f"Line {each.line.label} has no decision." for each in exceptions if each.line.key not in decisions]
     if decisions.keys() - {each.line.key for each in exceptions}:

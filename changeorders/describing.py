@@ -4,7 +4,7 @@ from typing import Any
 
 from changeorders.models import Change
 from changeorders.values import ChangeRequest
-from portal.core import records
+from portal.core import stored_json
 from portal.core.formats import plain
 from portal.orders.describing import camel_cased, describe_header, describe_line
 
@@ -26,7 +26,7 @@ def describe_request(request: ChangeRequest) -> dict[str, Any]:
                 "unitPrice": plain(line.price),
                 "productIds": [{"type": kind, "value": value} for kind, value in line.item_ids],
                 "description": line.description or None,
-                "details": camel_cased(records.dump(line.details)),
+                "details": camel_cased(stored_json.dump(line.details)),
             }
             for line in request.lines
         ],

@@ -3,9 +3,9 @@
 from changeorders.ecgrid import writing
 from changeorders.models import Change
 from changeorders.values import Effect
-from changeorders.x12_860 import write_860
+from changeorders.x12.writing_860 import write_860
 from portal.core.errors import Refusal
-from portal.exchange import outbox
+from portal.exchange.outbound import outbox
 from portal.x12.writer import Envelope, Style, write_document
 
 

@@ -7,11 +7,11 @@ from acknowledgments.models import current_acknowledgment
 from changeorders import queue
 from changeorders.models import Change
 from changeorders.values import ChangeRequest, Purpose
-from changeorders.x12_reading import from_850
-from portal.core import records
+from changeorders.x12.reading import from_850
+from portal.core import stored_json
 from portal.exchange.arrivals import Arrival, Cause
-from portal.exchange.parcels import Parcel
-from portal.orders import ledger, life
+from portal.exchange.document_types import Parcel
+from portal.orders import lifecycle, updates
 from portal.orders.models import Order
 from portal.orders.values import PurchaseOrder
 from portal.partners.models import Partnership
@@ -50,7 +50,7 @@ def _take(arrival: Arrival) -> int | None:
     if _is_repeat(order, request, arrival):
         arrival.duplicate(order.thread)
         return None
-    if reason := life.why_not(life.Move.CHANGE, order.standing):
+    if reason := lifecycle.why_not(lifecycle.Move.CHANGE, order.standing):
         arrival.hold(Cause.REFUSED, reason, order.thread)
         return None
     met = current_acknowledgment(order)
@@ -62,7 +62,7 @@ def _take(arrival: Arrival) -> int | None:
         sequence=request.sequence,
         from_portal=False,
         fingerprint=request.fingerprint,
-        asked=records.dump(request),
+        asked=stored_json.dump(request),
         source=arrival.document,
         user=arrival.by.user,
         author=order.partnership.buyer.name,
@@ -80,7 +80,7 @@ def _find_order(arrival: Arrival, request: ChangeRequest) -> Order | None:
     in_stream = [order for order in orders if order.is_test == is_test]
     found = [order for order in in_stream if order.release == header.release] or ([] if header.release else in_stream)
     if len(found) == 1:
-        return ledger.lock_order(found[0].pk)
+        return updates.lock_order(found[0].pk)
     if found:
         releases = ", ".join(order.release for order in found[:10])
         arrival.hold(

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from acknowledgments.models import Acknowledgment
 from changeorders.values import ChangeRequest, Doubt, Effect
-from portal.core import records
+from portal.core import stored_json
+from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument, OutboundDocument
-from portal.exchange.parcels import Origin
 from portal.orders.models import Order
 from portal.partners.models import User
 
@@ -91,16 +91,16 @@ class Change(models.Model):
 
     @cached_property
     def request(self) -> ChangeRequest:
-        return records.load(ChangeRequest, self.asked)
+        return stored_json.load(ChangeRequest, self.asked)
 
     @cached_property
     def effect(self) -> Effect | None:
         """None while it is held."""
-        return records.load(Effect, self.result) if self.result else None
+        return stored_json.load(Effect, self.result) if self.result else None
 
     @property
     def doubts(self) -> list[Doubt]:
-        return [records.load(Doubt, doubt) for doubt in self.questions]
+        return [stored_json.load(Doubt, doubt) for doubt in self.questions]
 
     @property
     def shows_convention(self) -> bool:
@@ -115,5 +115,5 @@ class Change(models.Model):
     @property
     def origin(self) -> Origin:
         """The envelope to reply in: its own if it came as X12, otherwise the order's."""
-        own = records.load(Origin, self.source.origin) if self.source else Origin()
+        own = stored_json.load(Origin, self.source.origin) if self.source else Origin()
         return own if own.usage else self.order.origin

@@ -6,15 +6,15 @@ from dataclasses import replace
 from django.utils import timezone
 
 from acknowledgments.submission import close_drafts
-from changeorders.doubts import Unsettled, settle
 from changeorders.models import Change
-from changeorders.resolution import resolve
+from changeorders.resolving.ambiguities import Unsettled, settle
+from changeorders.resolving.resolution import resolve
 from changeorders.values import Doubt, Effect, Option, OrderState
-from portal.core import records
+from portal.core import stored_json
 from portal.exchange.arrivals import Cause
 from portal.exchange.models import InboundDocument
-from portal.orders import ledger, life
-from portal.orders.life import Move
+from portal.orders import lifecycle, updates
+from portal.orders.lifecycle import Move
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import SYSTEM, Actor
@@ -23,9 +23,9 @@ Status = Change.Status
 
 _APPLY_ANYWAY = Option("apply", "Apply it all the same")
 _STATUS_BY_EFFECT = {
-    life.Effect.APPLY_AT_ONCE: Status.ACCEPTED,
-    life.Effect.WAIT: Status.WAITING,
-    life.Effect.PEND: Status.PENDING,
+    lifecycle.Effect.APPLY_AT_ONCE: Status.ACCEPTED,
+    lifecycle.Effect.WAIT: Status.WAITING,
+    lifecycle.Effect.PEND: Status.PENDING,
 }
 
 
@@ -69,7 +69,7 @@ def refresh(order: Order, *, resting: str = "", by: Actor = SYSTEM) -> None:
         before = change.status
         effect, doubts = _read(change, state)
         move = Move.CANCEL if effect and effect.cancels_order else Move.CHANGE
-        verdict = life.consult(move, replace(order.standing, status=status))
+        verdict = lifecycle.consult(move, replace(order.standing, status=status))
         if isinstance(verdict, str):
             effect, doubts = None, [Doubt("final", verdict)]
         _place(
@@ -77,17 +77,17 @@ def refresh(order: Order, *, resting: str = "", by: Actor = SYSTEM) -> None:
         )
         change.resting_status = resting
         change.save()
-        if change.status == Status.PENDING and status != life.Status.CANCEL_PENDING:
-            status = life.Status.CANCEL_PENDING if change.is_cancel else life.Status.CHANGE_PENDING
+        if change.status == Status.PENDING and status != lifecycle.Status.CANCEL_PENDING:
+            status = lifecycle.Status.CANCEL_PENDING if change.is_cancel else lifecycle.Status.CHANGE_PENDING
         # Those behind a cancel matter only if it is rejected, so they are read without it.
         if effect and not change.is_cancel:
             state = effect.applied_to(state)
         if change.status == Status.ACCEPTED:
-            ledger.revise(order, state.header, list(state.lines.values()), change.source)
+            updates.revise(order, state.header, list(state.lines.values()), change.source)
         if change.status != before:
             _announce(change, is_new=not before, by=by)
     since = [each.pending_since for each in changes if each.status == Status.PENDING and each.pending_since]
-    ledger.set_status(order, status, waiting_since=min(since, default=None))
+    updates.set_status(order, status, waiting_since=min(since, default=None))
 
 
 def _open_changes(order: Order) -> list[Change]:
@@ -127,12 +127,12 @@ def _touched(effect: Effect) -> set[int]:
 def _place(change: Change, effect: Effect | None, doubts: Sequence[Doubt], status: str) -> None:
     now = timezone.now()
     change.status, change.effect = status, effect
-    result = records.dump(effect) if effect else None
+    result = stored_json.dump(effect) if effect else None
     if change.result and change.result != result:
         # A draft of the reply answers what the change used to mean.
         close_drafts(change.order, change.subject)
     change.result = result
-    change.questions = [records.dump(doubt) for doubt in doubts]
+    change.questions = [stored_json.dump(doubt) for doubt in doubts]
     change.is_cancel = effect.cancels_order if effect else change.is_cancel
     change.pending_since = (change.pending_since or now) if status == Status.PENDING else None
     if status == Status.ACCEPTED:

@@ -12,11 +12,11 @@ from django.utils import timezone
 from acknowledgments.models import current_acknowledgment
 from changeorders import queue, values
 from changeorders.models import Change
-from changeorders.resolution import resolve
+from changeorders.resolving.resolution import resolve
 from changeorders.values import ChangeRequest, LineRequest, Purpose
-from portal.core import records
+from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
-from portal.orders import ledger, life
+from portal.orders import lifecycle, updates
 from portal.orders.models import Order
 from portal.orders.values import Details, OrderHeader, OrderLine
 from portal.partners.actors import Actor
@@ -64,10 +64,10 @@ def mark_of(order: Order) -> str:
     return f"{order.revision}.{order.status}.{last_answer}.{order.changes.count()}"
 
 
-def lock_for_buyer(order: Order, move: life.Move, seen: str | None, by: Actor) -> Order:
-    order = ledger.lock_order(order.pk)
+def lock_for_buyer(order: Order, move: lifecycle.Move, seen: str | None, by: Actor) -> Order:
+    order = updates.lock_order(order.pk)
     by.require_buyer(order.partnership)
-    life.require(move, order.standing)
+    lifecycle.require(move, order.standing)
     if seen is not None and seen != mark_of(order):
         raise Stale("The order has moved on since you opened this page. Look it over again.")
     return order
@@ -77,7 +77,7 @@ def lock_for_buyer(order: Order, move: life.Move, seen: str | None, by: Actor) -
 def raise_change(
     order: Order, lines: Sequence[LineRequest], dates: Wish, note: str = "", *, seen: str | None = None, by: Actor
 ) -> Change:
-    order = lock_for_buyer(order, life.Move.CHANGE, seen, by)
+    order = lock_for_buyer(order, lifecycle.Move.CHANGE, seen, by)
     if not lines and not dates.dates:
         raise Refusal("Nothing is changed. Enter a new value, or add a line.")
     return store(order, Purpose.CHANGE, lines, Details(dates=dates.dates, notes=_notes(note)), by=by)
@@ -85,8 +85,8 @@ def raise_change(
 
 @transaction.atomic
 def raise_cancel(order: Order, note: str = "", *, by: Actor) -> Change:
-    order = lock_for_buyer(order, life.Move.CANCEL, None, by)
-    if order.status == life.Status.CANCEL_PENDING:
+    order = lock_for_buyer(order, lifecycle.Move.CANCEL, None, by)
+    if order.status == lifecycle.Status.CANCEL_PENDING:
         raise Refusal("The supplier has already been asked to cancel this order.")
     return store(order, Purpose.CANCEL, (), Details(notes=_notes(note)), by=by)
 
@@ -114,7 +114,7 @@ def store(
         sequence=sequence,
         from_portal=True,
         is_decision=is_decision,
-        asked=records.dump(request),
+        asked=stored_json.dump(request),
         user=by.user,
         author=by.name,
         met=current_acknowledgment(order),

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from changeorders import buyer_views, change_views
+from changeorders.views import buyer as buyer_views
+from changeorders.views import change as change_views
 
 urlpatterns = [
     path("orders/<id:order_id>/changes/next/", change_views.next_change, name="next-change"),

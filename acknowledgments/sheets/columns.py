@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from acknowledgments.entries import CHOICES
+from acknowledgments.drafting.entries import CHOICES
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.tables.headers import folded

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
-from acknowledgments import drafts
-from acknowledgments.drafts import LineState
-from acknowledgments.entries import entry_from, parse_entry
+from acknowledgments.drafting import drafts
+from acknowledgments.drafting.drafts import LineState
+from acknowledgments.drafting.entries import entry_from, parse_entry
+from acknowledgments.drafting.subjects import Question
 from acknowledgments.models import Draft
-from acknowledgments.questions import Question
 from acknowledgments.sheets.notation import Doubt
 from acknowledgments.sheets.reading import Reading, RowError, Sheet, SheetLine, keeping
 from acknowledgments.sheets.sorting import Pile, sort_rows
 from portal.core.errors import Refusal
-from portal.orders.ledger import lock_order
 from portal.orders.models import Order
+from portal.orders.updates import lock_order
 from portal.partners.actors import Actor
 
 _UNREAD = "Part of an uploaded sheet could not be read"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from acknowledgments.entries import CHOICES
+from acknowledgments.drafting.entries import CHOICES
 from acknowledgments.reasons import COMMON_REASONS
 from acknowledgments.sheets.amounts import foreign_unit, number_readings
 from acknowledgments.sheets.columns import ACTIONS, ANSWER_COLUMNS, COLUMNS, REASON_WORDS, REQUIRED
@@ -14,7 +14,7 @@ from acknowledgments.sheets.notation import Doubt, Notation, Unsettled
 from acknowledgments.sheets.substitutes import read_substitute
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, LineAnswer
 from portal.core.errors import Refusal
-from portal.core.legibility import is_garbled
+from portal.core.garbled_text import is_garbled
 from portal.core.tables import Record, read_records
 from portal.core.tables.headers import folded
 from portal.orders.matching import LineFinder

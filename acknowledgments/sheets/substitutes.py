@@ -4,7 +4,7 @@ import re
 
 from stdnum import ean
 
-from acknowledgments.entries import SUBSTITUTE_ID_TYPES
+from acknowledgments.drafting.entries import SUBSTITUTE_ID_TYPES
 from portal.core.errors import Refusal
 from portal.core.tables import Cell
 from portal.core.tables.cells import text_of

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from acknowledgments.entries import CHOICES, DATED_CHOICES, LineEntry, PartEntry, entry_from
+from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, LineEntry, PartEntry, entry_from
 from acknowledgments.models import DraftLine, current_promises
 from acknowledgments.reasons import REASONS
 from acknowledgments.sheets.amounts import number_readings
 from acknowledgments.sheets.columns import Ref
 from acknowledgments.sheets.substitutes import write_substitute
 from acknowledgments.values import SUBSTITUTED, ActionStatus
-from portal.core import records
+from portal.core import stored_json
 from portal.core.tables import write_csv, write_xlsx
 from portal.orders.models import Order
 from portal.orders.requested import request_for
@@ -42,7 +42,7 @@ def _drafted(order: Order) -> dict[int, LineEntry]:
     ).values_list("key", "entry", "draft__revision")
     since = dict(order.lines_at().values_list("key", "since")) if order.revision > 1 else {}
     # An answer to a line that the buyer has changed since is void.
-    return {key: records.load(LineEntry, entry) for key, entry, revision in rows if since.get(key, 1) <= revision}
+    return {key: stored_json.load(LineEntry, entry) for key, entry, revision in rows if since.get(key, 1) <= revision}
 
 
 def _rows(order: Order, drafted: Mapping[int, LineEntry]) -> Iterator[Sequence[object]]:

@@ -10,8 +10,8 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from portal.core import limits
 from portal.core.errors import Refusal
+from portal.core.garbled_text import legible_text
 from portal.core.json_input import read_json
-from portal.core.legibility import legible_text
 from portal.x12.decoding import Decoded, decode
 
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*?(?:encoding=[\"']([\w.-]+)[\"'][^>]*)?\?>")

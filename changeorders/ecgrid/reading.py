@@ -11,7 +11,7 @@ from changeorders.ecgrid.fields import Checker
 from changeorders.values import ChangeRequest, LineRequest, Purpose
 from portal.core import limits
 from portal.core.formats import plain
-from portal.exchange.parcels import Origin
+from portal.exchange.document_types import Origin
 from portal.orders.values import Details, OrderHeader, Party, Reference
 from portal.x12.values import read_date, read_number
 

@@ -8,7 +8,7 @@ from changeorders.ecgrid.fields import Checker
 from changeorders.ecgrid.parsing import parse_json, parse_xml
 from changeorders.ecgrid.reading import read_change_order
 from portal.core.errors import Refusal
-from portal.exchange.parcels import Parcel
+from portal.exchange.document_types import Parcel
 from portal.orders.reading import addressed
 from portal.x12.decoding import decode
 from portal.x12.faults import Fault

@@ -14,13 +14,16 @@ logger = logging.getLogger(__name__)
 SCHEDULE: dict[str, int] = {}
 
 
-def periodic(seconds: int) -> "Callable[[Callable[[], None]], Task[[], None]]":
-    """Makes a function in an app's `tasks.py` a task that runs by itself."""
+def periodic(seconds: int, *, name: str = "") -> "Callable[[Callable[[], None]], Task[[], None]]":
+    """Makes a function in an app's `tasks.py` a task that runs by itself.
+
+    Queues and operators know a task by its name, so one whose module has moved gives its released `name`.
+    """
 
     def register(function: Callable[[], None]) -> "Task[[], None]":
-        name = f"{function.__module__}.{function.__name__}"
-        SCHEDULE[name] = seconds
-        return shared_task(name=name)(function)
+        task_name = name or f"{function.__module__}.{function.__name__}"
+        SCHEDULE[task_name] = seconds
+        return shared_task(name=task_name)(function)
 
     return register
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from portal.core import limits
 from portal.core.errors import Refusal
-from portal.core.legibility import legible_text
+from portal.core.garbled_text import legible_text
 from portal.x12.decoding import decode
 
 _STRUCTURE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)

@@ -5,7 +5,8 @@ class ExchangeConfig(AppConfig):
     name = "portal.exchange"
 
     def ready(self) -> None:
-        from portal.exchange import parcels, settling
+        from portal.exchange import document_types
+        from portal.exchange.outbound import match_receipts
 
-        for document_type in settling.DOCUMENT_TYPES:
-            parcels.register(document_type)
+        for document_type in match_receipts.DOCUMENT_TYPES:
+            document_types.register(document_type)

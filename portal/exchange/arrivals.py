@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+from portal.exchange.document_types import Origin, Parcel
 from portal.exchange.models import InboundDocument
-from portal.exchange.parcels import Origin, Parcel
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
 

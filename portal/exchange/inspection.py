@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from portal.exchange.parcels import DOCUMENT_TYPES
+from portal.exchange.document_types import DOCUMENT_TYPES
 from portal.exchange.sources import open_source
 from portal.partners.profiles import Profile
 from portal.x12.faults import Fault

@@ -8,17 +8,17 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from portal.exchange import delivery, troubles
 from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument
+from portal.exchange.outbound import delivery, needs_attention
 from portal.partners.models import Partnership
 from portal.x12.definitions.sets import NAMES
 
 # The outbox's tabs: the value in the URL, the label, and the documents.
 OUTBOX_TABS: dict[str, tuple[str, Callable[[], QuerySet[OutboundDocument]]]] = {
     "queued": ("Queued", delivery.undelivered),
-    "failing": ("Not getting through", troubles.undeliverable),
-    "rejected": ("To reissue", troubles.to_reissue),
-    "overdue": ("Receipt overdue", troubles.overdue),
+    "failing": ("Not getting through", needs_attention.undeliverable),
+    "rejected": ("To reissue", needs_attention.to_reissue),
+    "overdue": ("Receipt overdue", needs_attention.overdue),
 }
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from portal.core import limits
 from portal.core.errors import Refusal
-from portal.exchange.parcels import DOCUMENT_TYPES, FORMATS, Origin, Parcel, Source
+from portal.exchange.document_types import DOCUMENT_TYPES, FORMATS, Origin, Parcel, Source
 from portal.partners.profiles import Profile
 from portal.x12.body import Body
 from portal.x12.definitions.sets import OUTLINES

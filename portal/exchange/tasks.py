@@ -3,8 +3,9 @@ import logging
 from celery import shared_task
 
 from portal.core.jobs import enqueue, periodic
-from portal.exchange import dispatch, inbox, polling, settling
-from portal.exchange.transports import sealing
+from portal.exchange.inbound import inbox, polling
+from portal.exchange.outbound import dispatch, match_receipts
+from portal.exchange.transports import encryption
 
 logger = logging.getLogger(__name__)
 
@@ -51,9 +52,9 @@ def sweep_mailboxes() -> None:
 
 @periodic(seconds=60)
 def mark_overdue_receipts() -> None:
-    settling.mark_overdue()
+    match_receipts.mark_overdue()
 
 
 @periodic(seconds=600)
 def reseal_secrets() -> None:
-    sealing.reseal_all()
+    encryption.reseal_all()

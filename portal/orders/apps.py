@@ -5,7 +5,7 @@ class OrdersConfig(AppConfig):
     name = "portal.orders"
 
     def ready(self) -> None:
-        from portal.exchange.parcels import DocumentType, register
+        from portal.exchange.document_types import DocumentType, register
         from portal.orders.describing import describe_order
         from portal.orders.intake import take_orders
         from portal.orders.reading import read_850

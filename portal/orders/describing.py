@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic.alias_generators import to_camel
 
-from portal.core import records
+from portal.core import stored_json
 from portal.core.formats import cents, plain
 from portal.orders.values import OrderHeader, OrderLine, PurchaseOrder, total_of
 
@@ -24,7 +24,7 @@ def describe_header(header: OrderHeader) -> dict[str, Any]:
         "releaseNumber": header.release or None,
         "purchaseOrderDate": header.day.isoformat() if header.day else None,
         "currency": header.currency or None,
-        "details": camel_cased(records.dump(header.details)),
+        "details": camel_cased(stored_json.dump(header.details)),
     }
 
 
@@ -40,7 +40,7 @@ def describe_line(line: OrderLine) -> dict[str, Any]:
         "productIds": [{"type": kind, "value": value} for kind, value in line.ids],
         "description": line.description or None,
         "cancelled": line.cancelled,
-        "details": camel_cased(records.dump(line.details)),
+        "details": camel_cased(stored_json.dump(line.details)),
     }
 
 

@@ -5,12 +5,12 @@ from itertools import groupby
 
 from django.utils import timezone
 
-from portal.core import records
+from portal.core import stored_json
 from portal.core.formats import counted
-from portal.exchange import inbox
 from portal.exchange.arrivals import Arrival, Cause, Status
+from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument
-from portal.orders import ledger
+from portal.orders import updates
 from portal.orders.models import Line, Order, Revision
 from portal.orders.reading import CANCEL, REPLACE
 from portal.orders.values import PurchaseOrder
@@ -68,7 +68,7 @@ def _take_originals(arrivals: Sequence[Arrival]) -> None:
 def _new_order(arrival: Arrival) -> Order:
     value: PurchaseOrder = arrival.value
     now = timezone.now()
-    due = ledger.deadline(arrival.partnership, now)
+    due = updates.deadline(arrival.partnership, now)
     order = Order(
         partnership=arrival.partnership,
         is_test=arrival.origin.is_test,
@@ -80,7 +80,7 @@ def _new_order(arrival: Arrival) -> Order:
         respond_by=due,
         first_due_at=due,
     )
-    ledger.set_figures(order, value.header, value.lines)
+    updates.set_figures(order, value.header, value.lines)
     return order
 
 
@@ -89,7 +89,7 @@ def _store(new: Sequence[tuple[Arrival, Order]]) -> None:
         return
     Order.objects.bulk_create(order for _, order in new)
     Revision.objects.bulk_create(
-        Revision(order=order, number=1, header=records.dump(arrival.value.header), source=arrival.document)
+        Revision(order=order, number=1, header=stored_json.dump(arrival.value.header), source=arrival.document)
         for arrival, order in new
     )
     Line.objects.bulk_create((Line.of(line, order) for arrival, order in new for line in arrival.value.lines), 2000)

@@ -7,12 +7,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from portal.core import records
+from portal.core import stored_json
 from portal.core.fields import DecimalField, ExactDecimal, OptionalDecimalField
+from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument
-from portal.exchange.parcels import Origin
-from portal.orders import life
-from portal.orders.life import Status
+from portal.orders import lifecycle
+from portal.orders.lifecycle import Status
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, OrderLine
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
@@ -75,12 +75,12 @@ class Order(models.Model):
 
     @property
     def origin(self) -> Origin:
-        return records.load(Origin, self.envelope)
+        return stored_json.load(Origin, self.envelope)
 
     @property
-    def standing(self) -> life.Standing:
+    def standing(self) -> lifecycle.Standing:
         choreography = self.partnership.profile.choreography
-        return life.Standing(self.status, choreography, self.first_answered_at is not None, self.change_refused)
+        return lifecycle.Standing(self.status, choreography, self.first_answered_at is not None, self.change_refused)
 
     @property
     def is_overdue(self) -> bool:
@@ -92,7 +92,7 @@ class Order(models.Model):
         return self.header_at(self.revision)
 
     def header_at(self, revision: int) -> OrderHeader:
-        return records.load(OrderHeader, self.revisions.values_list("header", flat=True).get(number=revision))
+        return stored_json.load(OrderHeader, self.revisions.values_list("header", flat=True).get(number=revision))
 
     def lines_at(self, revision: int | None = None) -> models.QuerySet["Line"]:
         """Cancelled lines too. Without a number, those of the revision in force."""
@@ -143,7 +143,7 @@ class Line(models.Model):
 
     @classmethod
     def of(cls, line: OrderLine, order: Order, since: int = 1) -> "Line":
-        details: Any = None if line.details is NO_DETAILS else records.dump(line.details)
+        details: Any = None if line.details is NO_DETAILS else stored_json.dump(line.details)
         return cls(
             order_id=order.pk,
             key=line.key,
@@ -172,5 +172,5 @@ class Line(models.Model):
             ids=tuple((kind, value) for kind, value in self.ids),
             description=self.description,
             cancelled=self.cancelled,
-            details=records.load(Details, self.details) if self.details else NO_DETAILS,
+            details=stored_json.load(Details, self.details) if self.details else NO_DETAILS,
         )

@@ -4,7 +4,7 @@ from collections import Counter
 from decimal import Decimal
 
 from portal.core.formats import quantity
-from portal.exchange.parcels import Reading
+from portal.exchange.document_types import Reading
 from portal.orders.sections import VENDOR_ROLES, Section, fingerprint, header_details, split_sections, vendor_numbers
 from portal.orders.values import Details, OrderHeader, OrderLine, PurchaseOrder
 from portal.x12.body import Body

@@ -5,4 +5,4 @@ class PartnersConfig(AppConfig):
     name = "portal.partners"
 
     def ready(self) -> None:
-        from portal.partners import two_step_events  # noqa: F401
+        from portal.partners.users import two_step_events  # noqa: F401

@@ -11,9 +11,9 @@ from portal.core.errors import Refusal
 from portal.core.tables import Record, read_records
 from portal.partners import partnerships
 from portal.partners.actors import Actor
-from portal.partners.credentials import checked_email
 from portal.partners.models import Organisation, Partnership
 from portal.partners.partnerships import Side, Terms, id_problem
+from portal.partners.users.credentials import checked_email
 
 MOST_ROWS = 500
 COLUMNS = {

@@ -2,8 +2,9 @@ from celery import shared_task
 from django.contrib.sessions.backends.db import SessionStore
 
 from portal.core.jobs import periodic
-from portal.partners import accounts, rate_limits, two_step
+from portal.partners import rate_limits
 from portal.partners.models import User
+from portal.partners.users import accounts, two_step
 
 
 @shared_task

@@ -7,7 +7,7 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.generic import RedirectView
 
-from portal.partners.pages import account, directory, joining, passwords, person, signing_in
+from portal.partners.views import account, directory, joining, passwords, person, signing_in
 
 urlpatterns = [
     path("accounts/login/", allauth.login, name="account_login"),

@@ -8,7 +8,7 @@ from typing import Any, cast
 from celery.concurrency.base import apply_target
 from celery.concurrency.thread import TaskPool
 
-from portal.site import clock
+from portal.site import scheduler
 from portal.site.celery import app
 
 logger = logging.getLogger(__name__)
@@ -79,7 +79,7 @@ class EmbeddedWorker:
     def _keep_time(self) -> None:
         while not self.stopping.is_set():
             try:
-                clock.queue_due_jobs(still_running=list(self.pool.unfinished.values()))
+                scheduler.queue_due_jobs(still_running=list(self.pool.unfinished.values()))
             except Exception:
                 logger.exception("Could not queue the periodic jobs; trying again")
-            self.stopping.wait(clock.TICK_SECONDS)
+            self.stopping.wait(scheduler.TICK_SECONDS)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from acknowledgments import confirmations
-from acknowledgments.json_answers import export_json
+from acknowledgments.json_format.answers import export_json
 from acknowledgments.models import Acknowledgment, current_acknowledgment
+from acknowledgments.pdf import confirmations
 from acknowledgments.sheets.writing import write_sheet
 from portal.core.errors import Refusal
 from portal.exchange.models import InboundDocument, OutboundDocument

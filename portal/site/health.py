@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import path
 from django.views.decorators.cache import never_cache
 
-from portal.site import clock
+from portal.site import scheduler
 from portal.site.installation import has_pending_migrations
 
 logger = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ def alive(request: HttpRequest) -> HttpResponse:
 @never_cache
 def ready(request: HttpRequest) -> HttpResponse:
     """Stalled jobs are reported, but take no server out of service: pages work without them, and nothing is lost."""
-    database, jobs = _database_state(), clock.jobs_state()
+    database, jobs = _database_state(), scheduler.jobs_state()
     status = "unavailable" if database != "ok" else "ok" if jobs == "ok" else "degraded"
     return JsonResponse({"status": status, "database": database, "jobs": jobs}, status=200 if database == "ok" else 503)
 

@@ -3,7 +3,7 @@
 import statistics
 
 from tests.benchmarks.measuring import Figure, database, order_file, peak_megabytes, seconds, take_in
-from tests.production.databases import KINDS
+from tests.portal.site.databases import KINDS
 
 
 def main():

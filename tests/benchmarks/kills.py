@@ -2,7 +2,7 @@
 
 from tests.benchmarks.measuring import Figure
 from tests.faults.kills import drill
-from tests.production.databases import KINDS
+from tests.portal.site.databases import KINDS
 
 
 def run():

@@ -4,8 +4,8 @@ import time
 
 from tests.benchmarks.measuring import Figure, database, order_file, peak_megabytes, percentile, seconds
 from tests.benchmarks.reps import Rep
-from tests.production.databases import KINDS
-from tests.production.deployments import Embedded
+from tests.portal.site.databases import KINDS
+from tests.portal.site.deployments import Embedded
 
 _LIMIT = 50 * 1024 * 1024
 

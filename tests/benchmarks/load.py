@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from tests.benchmarks.measuring import Figure, database, order_file, percentile, seconds, signed_in, take_in
 from tests.benchmarks.reps import Rep
-from tests.production.deployments import Distributed
-from tests.production.visitors import Visitor
+from tests.portal.site.deployments import Distributed
+from tests.portal.site.visitors import Visitor
 
 _REPS, _SECONDS, _ORDERS_EACH = 50, 60, 12
 # A very quick rep: about a second on each line.

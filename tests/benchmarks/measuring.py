@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.production.databases import new_database
-from tests.production.fixtures import template
+from tests.portal.site.databases import new_database
+from tests.portal.site.fixtures import template
 from tests.support import edi
 
 
@@ -106,7 +106,7 @@ def signed_in(email):
 
 def take_in(content):
     """In a benchmark's own process: ingests a file, and returns its last order."""
-    from portal.exchange import inbox
+    from portal.exchange.inbound import inbox
     from portal.orders.models import Order
     from portal.partners.actors import SYSTEM
 

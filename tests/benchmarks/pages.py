@@ -1,7 +1,7 @@
 """Home pages, search and scorecards at 100,000 orders and 1,000,000 lines on PostgreSQL, against a tenth of that"""
 
 from tests.benchmarks.measuring import Figure, database, medians
-from tests.production.deployments import Embedded
+from tests.portal.site.deployments import Embedded
 
 PAGES = {
     "rep's home": ("rep", "/work/"),
@@ -60,11 +60,11 @@ def main(orders):
     from django.db import connection
     from django.utils import timezone
 
+    from portal.buyers import totals
     from portal.exchange.models import InboundFile
     from portal.partners.actors import SYSTEM
     from portal.partners.models import Partnership
     from portal.partners.partnerships import Side, Terms, open_partnership
-    from portal.site.buyers import totals
 
     first = Partnership.objects.get(buyer_isa_id="MILLBROOK")
     sides = ((Side("ZZ", "MILLBROOK"), Side("ZZ", f"SUPPLIER{number}")) for number in range(1, _SUPPLIERS))

@@ -6,7 +6,7 @@ import time
 
 from tests.benchmarks.measuring import Figure, database, order_file, peak_megabytes, percentile, seconds, take_in
 from tests.benchmarks.reps import Rep
-from tests.production.deployments import Embedded
+from tests.portal.site.deployments import Embedded
 
 _LINES = 2000
 _PLAIN = (
@@ -31,9 +31,9 @@ def answered_order():
 
 
 def main(kind):
-    from acknowledgments import confirmations
     from acknowledgments.assessment import assess
     from acknowledgments.models import Acknowledgment, Confirmation
+    from acknowledgments.pdf import confirmations
 
     if kind == "order":
         return answered_order().pk

@@ -2,7 +2,7 @@
 
 from tests.benchmarks.measuring import Figure, database, medians, order_file, signed_in, take_in
 from tests.benchmarks.reps import Rep
-from tests.production.databases import KINDS
+from tests.portal.site.databases import KINDS
 
 urlpatterns = []
 

@@ -4,7 +4,7 @@ import statistics
 
 from tests.benchmarks.measuring import Figure, database, order_file, peak_megabytes, seconds, signed_in, take_in
 from tests.benchmarks.reps import Rep
-from tests.production.databases import KINDS
+from tests.portal.site.databases import KINDS
 
 
 def main():

@@ -1,1 +1,1 @@
-from tests.production.fixtures import peopled  # noqa: F401
+from tests.portal.site.fixtures import peopled  # noqa: F401

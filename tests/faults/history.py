@@ -3,13 +3,13 @@
 import hashlib
 
 from acknowledgments.models import Confirmation
-from changeorders import replies
+from changeorders.replying import replies
+from portal.api import order_json
 from portal.exchange.models import ControlCounter, InboundDocument, InboundFile, OutboundDocument, Transport
-from portal.exchange.transports import sealing, setup
+from portal.exchange.transports import encryption, setup
 from portal.orders.models import Order
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.models import AuditEvent, Partnership, User
-from portal.site import order_json
 from tests.support import edi
 from tests.support.world import World, act, line
 
@@ -57,5 +57,5 @@ def describe():
         "confirmations": digests(Confirmation),
         "people": rows(User, "email", "name", "is_admin"),
         "events": rows(AuditEvent, "action", "subject", "summary"),
-        "passwords": [sealing.unseal(each.sealed_secrets).password for each in Transport.objects.order_by("pk")],
+        "passwords": [encryption.unseal(each.sealed_secrets).password for each in Transport.objects.order_by("pk")],
     }

@@ -20,9 +20,9 @@ import httpx
 
 from tests.faults import audit
 from tests.faults.partner import Partner, accept
-from tests.production.databases import KINDS, new_database
-from tests.production.deployments import Distributed, Embedded
-from tests.production.fixtures import template
+from tests.portal.site.databases import KINDS, new_database
+from tests.portal.site.deployments import Distributed, Embedded
+from tests.portal.site.fixtures import template
 from tests.support import edi
 from tests.support.processes import wait_for
 

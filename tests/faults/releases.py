@@ -8,7 +8,7 @@ import tempfile
 import tomllib
 from pathlib import Path
 
-from tests.production.databases import KINDS, peopled_database
+from tests.portal.site.databases import KINDS, peopled_database
 from tests.support.processes import ROOT
 
 FOLDER = Path(__file__).with_name("dumps")

@@ -10,10 +10,10 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from portal.exchange import dispatch
 from portal.exchange.models import OutboundDocument
+from portal.exchange.outbound import dispatch
 from portal.exchange.transports import setup
-from tests.production.deployments import Embedded
+from tests.portal.site.deployments import Embedded
 from tests.support import edi
 
 FULL = "disk is full"

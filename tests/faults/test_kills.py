@@ -1,7 +1,7 @@
 import pytest
 
 from tests.faults.kills import drill
-from tests.production.databases import KINDS
+from tests.portal.site.databases import KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)

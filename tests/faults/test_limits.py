@@ -19,10 +19,10 @@ import pytest
 from openpyxl import Workbook
 
 from portal.core import limits
-from tests.production.databases import new_database
-from tests.production.deployments import Embedded
-from tests.production.fixtures import template
-from tests.production.visitors import Visitor
+from tests.portal.site.databases import new_database
+from tests.portal.site.deployments import Embedded
+from tests.portal.site.fixtures import template
+from tests.portal.site.visitors import Visitor
 from tests.support import edi
 from tests.support.processes import wait_for
 

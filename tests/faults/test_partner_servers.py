@@ -6,9 +6,9 @@ import pytest
 
 from tests.faults import partner as behaviours
 from tests.faults.partner import Partner
-from tests.production.databases import new_database
-from tests.production.deployments import Embedded
-from tests.production.fixtures import template
+from tests.portal.site.databases import new_database
+from tests.portal.site.deployments import Embedded
+from tests.portal.site.fixtures import template
 from tests.support import edi
 from tests.support.processes import wait_for
 

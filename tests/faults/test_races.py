@@ -10,9 +10,9 @@ from django.db.models import QuerySet
 from acknowledgments import submission
 from acknowledgments.values import Answer, reject_line
 from portal.core.errors import Refusal, Stale
-from portal.exchange import dispatch
 from portal.exchange.claims import Claim
 from portal.exchange.models import InboundDocument, OutboundDocument
+from portal.exchange.outbound import dispatch
 from portal.exchange.transports import setup
 from portal.exchange.transports.folders import LocalFolder
 from portal.orders.models import Order

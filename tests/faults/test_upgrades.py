@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.faults.releases import FOLDER, VERSION
-from tests.production.databases import KINDS, new_database
+from tests.portal.site.databases import KINDS, new_database
 from tests.support import edi, needs
 
 

@@ -1,9 +1,9 @@
 """Gives Faraway a pair of folders and Millbrook a webhook, and returns API tokens. Runs as a process of its own."""
 
+from portal.api import tokens
 from portal.exchange.transports import setup
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.models import Partnership
-from portal.site.api import tokens
 
 
 def main(webhook=None):

@@ -3,7 +3,7 @@
     pip install atheris
     python -m tests.fuzz.x12_reader -max_total_time=300 [CORPUS_FOLDER]
 
-A finding is saved as `crash-*`; make it an `@example` in tests/x12/test_mutations.py.
+A finding is saved as `crash-*`; make it an `@example` in tests/portal/x12/test_mutations.py.
 """
 
 import os

@@ -4,9 +4,9 @@ import json
 
 from django.test import Client
 
-from tests.api.callers import Caller
-from tests.json_answers.messages import message
+from tests.acknowledgments.json_format.messages import message
 from tests.permissions.table import SIGN_IN, Route
+from tests.portal.api.callers import Caller
 from tests.support import edi
 from tests.support.world import act, line
 

@@ -1,11 +1,11 @@
-"""Nobody in the table's cast is a lead; tests/people/test_leads.py covers that role."""
+"""Nobody in the table's cast is a lead; tests/portal/partners/test_leads.py covers that role."""
 
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.test import Client
 
-from portal.partners import accounts, invitations
 from portal.partners.actors import SYSTEM
+from portal.partners.users import accounts, invitations
 from tests.permissions.table import SIGN_IN, Route
 from tests.support.world import PASSWORD
 

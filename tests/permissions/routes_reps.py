@@ -1,5 +1,5 @@
-from portal.site.reps import bulk
-from portal.site.reps.models import SheetUpload
+from portal.reps import bulk
+from portal.reps.models import SheetUpload
 from tests.permissions.table import SIGN_IN, Route
 
 SHEET = b"Line,Action,Quantity\n1,Accept,100\n"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from acknowledgments import drafts
+from acknowledgments.drafting import drafts
+from acknowledgments.drafting.subjects import Question
 from acknowledgments.models import Confirmation
-from acknowledgments.questions import Question
-from portal.exchange import inbox
+from portal.exchange.inbound import inbox
 from tests.support import edi
 
 ROLES = ("anonymous", "outsider", "read_only", "rep", "buyer", "admin")

@@ -7,7 +7,7 @@ from django.test import Client
 from django.urls import reverse
 
 from portal.site.settings import environment, mail, security
-from tests.people.steps import sign_in
+from tests.portal.partners.steps import sign_in
 from tests.support.world import PASSWORD
 
 PROXIED = {"host": "orders.example.com", "X-Forwarded-Proto": "https"}

@@ -5,9 +5,9 @@ from django.core.cache import cache
 from django.test import RequestFactory
 from django.utils import timezone
 
-from portal.partners import attempts
 from portal.partners.models import AuditEvent
-from tests.people.steps import actions, is_signed_in, sign_in
+from portal.partners.users import attempts
+from tests.portal.partners.steps import actions, is_signed_in, sign_in
 
 
 def guess(email, times, **request):

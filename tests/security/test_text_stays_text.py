@@ -13,18 +13,19 @@ from django.urls import reverse
 from django.utils import timezone
 from pypdf import PdfReader
 
-from acknowledgments import confirmations
+from acknowledgments.pdf import confirmations
 from acknowledgments.ship_from import save_default
-from changeorders import raising, replies
+from changeorders import raising
+from changeorders.replying import replies
+from portal.api import tokens
+from portal.comments import nudges, posting
 from portal.exchange.models import OutboundDocument
-from portal.partners import accounts, invitations
+from portal.notifications import composing, tasks
 from portal.partners.actors import SYSTEM
 from portal.partners.models import Membership, Organisation, User
-from portal.site.api import tokens
-from portal.site.comments import nudges, posting
-from portal.site.notifications import composing, tasks
-from tests.people.steps import path_in
+from portal.partners.users import accounts, invitations
 from tests.permissions.table import ROLES, Scene, all_routes
+from tests.portal.partners.steps import path_in
 from tests.security.crawling import Page, crawl
 from tests.support import edi, needs
 from tests.support.world import act, line

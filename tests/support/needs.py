@@ -35,7 +35,7 @@ def postgres():
 
 
 def pango():
-    from acknowledgments import pdf_engine
+    from acknowledgments.pdf import engine as pdf_engine
 
     try:
         pdf_engine.require_available()

@@ -9,7 +9,7 @@ from acknowledgments import submission
 from acknowledgments.assessment import assess
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.values import Action, Answer, LineAnswer, accept_line
-from portal.exchange import inbox
+from portal.exchange.inbound import inbox
 from portal.orders.models import Order
 from portal.partners.actors import SYSTEM, Actor
 from portal.partners.models import Membership, User

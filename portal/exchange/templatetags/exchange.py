@@ -5,9 +5,9 @@ from typing import Any
 
 from django import template
 
-from portal.exchange import progress, troubles
-from portal.exchange.delivery import BYTES
 from portal.exchange.models import OutboundDocument
+from portal.exchange.outbound import needs_attention, progress
+from portal.exchange.outbound.delivery import BYTES
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
 
@@ -26,7 +26,7 @@ def progress_of(document: OutboundDocument, partnership: Partnership | None = No
 @register.filter
 def needs_reissue(document: OutboundDocument) -> bool:
     rejected = document.receipt == OutboundDocument.Receipt.REJECTED and not document.closed_at
-    return rejected and troubles.to_reissue().filter(pk=document.pk).exists()
+    return rejected and needs_attention.to_reissue().filter(pk=document.pk).exists()
 
 
 @register.filter
@@ -42,6 +42,6 @@ def may_reissue(actor: Actor, document: OutboundDocument) -> bool:
 @register.simple_tag
 def reissue_queue(actor: Actor) -> dict[str, Any]:
     """The oldest rejected replies of the actor's suppliers, and how many more there are."""
-    rejected = troubles.to_reissue().filter(partnership__supplier__in=actor.suppliers).exclude(thread="")
+    rejected = needs_attention.to_reissue().filter(partnership__supplier__in=actor.suppliers).exclude(thread="")
     shown = list(rejected.select_related("partnership__buyer").defer(*BYTES).order_by("id")[:_SHOWN])
     return {"documents": shown, "more": rejected.count() - _SHOWN if len(shown) == _SHOWN else 0}

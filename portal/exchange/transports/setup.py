@@ -8,12 +8,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from portal.core.errors import Refusal
-from portal.exchange import dispatch, inbox
 from portal.exchange.arrivals import Cause
+from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, Mailbox, Transport
+from portal.exchange.outbound import dispatch
+from portal.exchange.transports.encryption import Secrets, seal, unseal
 from portal.exchange.transports.failures import TransportFailure
 from portal.exchange.transports.folders import explained, permitted_path
-from portal.exchange.transports.sealing import Secrets, seal, unseal
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership

@@ -14,10 +14,10 @@ from cryptography.hazmat.primitives import serialization
 from django.conf import settings
 
 from portal.exchange.models import Transport
+from portal.exchange.transports.encryption import Secrets, unseal
 from portal.exchange.transports.failures import TransportFailure, UntrustedHost, describe
 from portal.exchange.transports.folders import Entry, Folder
 from portal.exchange.transports.network import permitted_addresses
-from portal.exchange.transports.sealing import Secrets, unseal
 
 # paramiko logs a traceback for each failure that it also raises.
 logging.getLogger("paramiko").setLevel(logging.CRITICAL)

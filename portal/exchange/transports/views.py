@@ -12,8 +12,8 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from portal.core.errors import Refusal
 from portal.core.formats import counted
-from portal.exchange import delivery, dispatch
 from portal.exchange.models import Transport
+from portal.exchange.outbound import delivery, dispatch
 from portal.exchange.transports import setup
 from portal.exchange.transports.connections import check_connection
 from portal.exchange.transports.forms import FINGERPRINT, FORMS

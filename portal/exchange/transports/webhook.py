@@ -16,9 +16,9 @@ import httpx
 from django.conf import settings
 
 from portal.exchange.models import Transport
+from portal.exchange.transports.encryption import unseal
 from portal.exchange.transports.failures import DocumentRefused, TransportFailure, describe
 from portal.exchange.transports.network import permitted_addresses
-from portal.exchange.transports.sealing import unseal
 
 # httpx logs each URL, and a webhook's path is often a secret.
 logging.getLogger("httpx").setLevel(logging.WARNING)

@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
 from portal.core.errors import Refusal
-from portal.exchange import inbox, polling
 from portal.exchange.arrivals import Status
+from portal.exchange.inbound import inbox, polling
 from portal.exchange.models import InboundDocument
 from portal.exchange.search import SearchForm, inbound_matching
 from portal.exchange.views.forms import ReasonForm

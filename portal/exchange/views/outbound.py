@@ -7,9 +7,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
 from portal.core.downloads import download
-from portal.exchange import delivery, dispatch, troubles
 from portal.exchange.models import OutboundDocument, outbound_for
-from portal.exchange.progress import findings_of
+from portal.exchange.outbound import delivery, dispatch, needs_attention
+from portal.exchange.outbound.progress import findings_of
 from portal.exchange.search import OUTBOX_TABS, SearchForm, outbound_matching
 from portal.exchange.viewer import interchange_text
 from portal.exchange.views.forms import ReasonForm
@@ -53,7 +53,7 @@ def _page(request: HttpRequest, document: OutboundDocument, form: ReasonForm) ->
         "ahead": None if document.delivered_at else ahead.order_by("id").first(),
         "has_later": thread.filter(pk__gt=document.pk).exclude(delivered_at=None).exists(),
         "may_collect": actor_of(request).is_admin or actor_of(request).can_decide(document.partnership),
-        "set_aside": form if actor_of(request).is_admin and troubles.is_troubled(document) else None,
+        "set_aside": form if actor_of(request).is_admin and needs_attention.is_troubled(document) else None,
         **segments_context(request, *interchange_text(bytes(document.content)), 1, faults),
     }
     return render(request, "exchange/outbound.html", context)
@@ -92,6 +92,6 @@ def set_aside(request: HttpRequest, document_id: int) -> HttpResponse:
     document, form = _document(request, document_id), ReasonForm(_WHY, request.POST)
     if not form.is_valid():
         return _page(request, document, form)
-    troubles.set_aside(document, form.cleaned_data["why"], by=actor_of(request))
+    needs_attention.set_aside(document, form.cleaned_data["why"], by=actor_of(request))
     messages.success(request, "It is set aside, and has left the queues.")
     return redirect("outbound", document_id)

@@ -15,8 +15,9 @@ from portal.core import limits
 from portal.core.downloads import download
 from portal.core.errors import Forbidden, Refusal
 from portal.core.jobs import enqueue
-from portal.exchange import inbox, tasks
+from portal.exchange import tasks
 from portal.exchange.arrivals import Status
+from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.exchange.sources import require_size
 from portal.partners.access import actor_of, admin_only

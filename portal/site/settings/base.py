@@ -15,11 +15,11 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "portal.site",
-    "portal.site.api",
-    "portal.site.buyers",
-    "portal.site.comments",
-    "portal.site.notifications",
-    "portal.site.reps",
+    "portal.api",
+    "portal.buyers",
+    "portal.comments",
+    "portal.notifications",
+    "portal.reps",
     "portal.partners",
     "portal.exchange",
     "portal.orders",

@@ -27,6 +27,6 @@ SITE_URL = (env.str("ACKLINE_URL", default="") or "http://127.0.0.1:8000").rstri
 MAIL_ENABLED = DEMO or bool(EMAIL_HOST)
 
 if DEMO:
-    EMAIL_BACKEND = "portal.site.notifications.mailbox.MailboxBackend"
+    EMAIL_BACKEND = "portal.notifications.mailbox.MailboxBackend"
 elif not EMAIL_HOST:
     EMAIL_BACKEND = "django.core.mail.backends.dummy.EmailBackend"

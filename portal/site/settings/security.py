@@ -114,20 +114,21 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 PASSWORD_RESET_TIMEOUT = 2 * 3600
 
-ACCOUNT_ADAPTER = "portal.partners.sign_in.AccountAdapter"
+ACCOUNT_ADAPTER = "portal.partners.users.sign_in.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = True
-ACCOUNT_FORMS = {"login": "portal.partners.pages.sign_in_forms.SignInForm"}
-# allauth counts in the cache, which is one process's own. portal/partners/attempts.py counts in the database.
+ACCOUNT_FORMS = {"login": "portal.partners.views.sign_in_forms.SignInForm"}
+# allauth counts in the cache, which is one process's own. Ackline's own limits count in the database.
 ACCOUNT_RATE_LIMITS = False
+API_REQUESTS_PER_MINUTE = env.int("ACKLINE_API_REQUESTS_PER_MINUTE", default=600)
 
-MFA_ADAPTER = "portal.partners.sign_in.TwoStepAdapter"
+MFA_ADAPTER = "portal.partners.users.sign_in.TwoStepAdapter"
 MFA_FORMS = {
-    "authenticate": "portal.partners.pages.sign_in_forms.CodeForm",
-    "activate_totp": "portal.partners.pages.sign_in_forms.FirstCodeForm",
+    "authenticate": "portal.partners.views.sign_in_forms.CodeForm",
+    "activate_totp": "portal.partners.views.sign_in_forms.FirstCodeForm",
 }
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_TOTP_ISSUER = "Ackline demo" if DEMO else "Ackline"

@@ -49,8 +49,8 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_TASK_ROUTES = {"acknowledgments.tasks.make_confirmation": {"queue": "pdf"}}
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_BEAT_SCHEDULER = "portal.site.clock:BeatScheduler"
-CELERY_IMPORTS = ["portal.site.clock"]
+CELERY_BEAT_SCHEDULER = "portal.site.scheduler:BeatScheduler"
+CELERY_IMPORTS = ["portal.site.scheduler"]
 
 _format = choice("ACKLINE_LOG_FORMAT", ("json", "text"), "json" if POSTGRES_URL else "text")
 _level = choice("ACKLINE_LOG_LEVEL", ("debug", "info", "warning", "error"), "info" if POSTGRES_URL else "warning")

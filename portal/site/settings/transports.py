@@ -15,7 +15,7 @@ _roots = [] if DEMO else env.list("ACKLINE_FOLDER_ROOTS", default=[])
 FOLDER_ROOTS = [Path(each.strip()).expanduser() for each in _roots] or [DATA_DIR / "exchange"]
 WEBHOOK_CA_FILE = env.str("ACKLINE_WEBHOOK_CA_FILE", default="")
 # Gives the JSON acknowledgment that a document carries, which the exchange layer cannot know.
-WEBHOOK_ACKNOWLEDGMENT = "portal.site.reissues.sources.json_acknowledgment"
+WEBHOOK_ACKNOWLEDGMENT = "portal.reissues.sources.json_acknowledgment"
 
 TRANSPORT_TIMEOUT_SECONDS = env.float("ACKLINE_TRANSPORT_TIMEOUT_SECONDS", default=15)
 TRANSPORT_CLAIM_SECONDS = env.float("ACKLINE_TRANSPORT_CLAIM_SECONDS", default=120)

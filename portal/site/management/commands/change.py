@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from changeorders import replies
+from changeorders.replying import replies
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
 

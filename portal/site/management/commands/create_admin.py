@@ -5,8 +5,8 @@ from typing import Any
 
 from portal.core.errors import Refusal
 from portal.partners.actors import COMMAND_LINE
-from portal.partners.credentials import checked_email
-from portal.partners.people import create_admin, recover_admin
+from portal.partners.users.credentials import checked_email
+from portal.partners.users.people import create_admin, recover_admin
 from portal.site.management import base
 
 

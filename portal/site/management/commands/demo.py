@@ -5,8 +5,8 @@ from django.conf import settings
 from django.core.management import call_command
 
 from portal.core.errors import Refusal
+from portal.demo.seed import seed_once
 from portal.site import embedded
-from portal.site.demo.seed import seed_once
 from portal.site.management import base
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from portal.core.errors import Refusal
-from portal.exchange import inbox
+from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.partnerships import Terms

@@ -6,13 +6,13 @@ from typing import Any
 
 from django.db import connection
 
+from portal.console.checking import check
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.exchange.inspection import Report
 from portal.partners.models import find_profile
 from portal.partners.profiles import NAME_PATTERN, Profile, shipped_profiles
 from portal.partners.stored_profiles import read_profile
-from portal.site.console.checking import check
 from portal.site.management import base
 from portal.x12.faults import Fault, errors_in
 

@@ -1,6 +1,6 @@
 from typing import Any
 
-from portal.orders.ledger import mark_received
+from portal.orders.updates import mark_received
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
 

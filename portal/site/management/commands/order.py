@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from portal.api.order_json import describe
 from portal.site.management import base
-from portal.site.order_json import describe
 
 
 class Command(base.OrderCommand):

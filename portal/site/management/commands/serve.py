@@ -5,9 +5,9 @@ from django.conf import settings
 from django.core.management import call_command
 
 from portal.core.errors import Refusal
+from portal.demo.cast import ENTRANCES
 from portal.partners.models import User
 from portal.site import embedded
-from portal.site.demo.cast import ENTRANCES
 from portal.site.management import base
 
 _LOOPBACK = {"localhost", "127.0.0.1", "::1"}

@@ -1,0 +1,1 @@
+"""A rep's unsent answer: what is typed, the warnings on it, and its review."""

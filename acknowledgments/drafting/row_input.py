@@ -1,0 +1,73 @@
+"""Turns a row's posted fields into an edit of its entry."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from django.http import QueryDict
+
+from acknowledgments.drafting.entries import CHOICES, MOST_PARTS, LineEntry, PartEntry, balance, blank_entry
+from acknowledgments.drafting.subjects import Question
+from acknowledgments.models import Draft
+from acknowledgments.rules import NOTE_LENGTH, forbidden_choices
+from acknowledgments.values import SUBSTITUTED, ActionStatus
+from portal.orders.requested import request_for
+from portal.orders.values import OrderLine
+
+_PART_FIELDS = ("choice", "quantity", "ship", "delivery", "id_type", "item", "reason", "note")
+_LINE_FIELDS = ("price", "list_price", "multiplier")
+
+
+def posted_number(data: QueryDict, name: str) -> int:
+    """-1, which matches no version, where it is missing or garbled."""
+    text = str(data.get(name, ""))
+    return int(text) if text.isdecimal() and len(text) < 10 else -1
+
+
+def posted_text(data: QueryDict, name: str) -> str:
+    # Twice the limit is kept, so that the rep is told of a long note and can shorten it.
+    return str(data.get(name, "")).replace("\0", "").replace("\r\n", "\n").strip()[: 2 * NOTE_LENGTH]
+
+
+@dataclass(frozen=True, slots=True)
+class RowEdit:
+    """A field that the row did not show keeps its stored text, so switching choices loses nothing."""
+
+    data: QueryDict
+    draft: Draft
+
+    def __call__(self, before: LineEntry, line: OrderLine, question: Question) -> LineEntry:
+        entry = self.typed(before)
+        verb, _, index = str(self.data.get("do", "")).partition(":")
+        if verb == "clear":
+            return blank_entry(line)
+        if verb == "split" and len(entry.parts) < MOST_PARTS:
+            return replace(entry, parts=(*entry.parts, PartEntry()))
+        if verb == "remove" and len(entry.parts) > 1:
+            return replace(entry, parts=tuple(part for at, part in enumerate(entry.parts) if str(at) != index))
+        if verb == "overwrite":
+            return entry
+        forbidden = forbidden_choices(request_for(question.header, line), question.profile)
+        remainder = ActionStatus.REJECTED if ActionStatus.BACKORDERED in forbidden else ActionStatus.BACKORDERED
+        return balance(entry, before, line, remainder.value)
+
+    def typed(self, before: LineEntry) -> LineEntry:
+        count = min(max(posted_number(self.data, "parts"), 1), max(MOST_PARTS, len(before.parts)))
+        stored = [*before.parts, *[PartEntry()] * count][:count]
+        parts = tuple(self._part(index, part) for index, part in enumerate(stored))
+        line_fields = {name: posted_text(self.data, name) for name in _LINE_FIELDS if name in self.data}
+        return LineEntry(parts, *(line_fields.get(name, getattr(before, name)) for name in _LINE_FIELDS))
+
+    def _part(self, index: int, before: PartEntry) -> PartEntry:
+        keys = {name: key for name in _PART_FIELDS if (key := f"{index}-{name}") in self.data}
+        typed: dict[str, Any] = {name: posted_text(self.data, key) for name, key in keys.items()}
+        part = replace(before, **typed)
+        if part.choice not in CHOICES:
+            part = replace(part, choice="")
+        if not before.choice and part.choice in (ActionStatus.ACCEPTED, SUBSTITUTED):
+            ship, delivery = self.draft.ship_date, self.draft.delivery_date
+            part = replace(part, ship=part.ship or str(ship or ""), delivery=part.delivery or str(delivery or ""))
+        return replace(
+            part,
+            note_title=before.note_title if part.note == before.note else "",
+            more_ids=before.more_ids if part.item == before.item else (),
+        )

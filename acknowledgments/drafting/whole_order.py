@@ -1,0 +1,86 @@
+"""Actions on every line of a draft, not only those on the visible page.
+
+`seen` is the draft's version when the rep's page was drawn. An action that overwrites answers
+is refused if a colleague has saved one since.
+"""
+
+from dataclasses import replace
+from datetime import date
+
+from django.db import transaction
+
+from acknowledgments.drafting import drafts
+from acknowledgments.drafting.entries import LineEntry, entry_from
+from acknowledgments.models import Draft
+from acknowledgments.reasons import REASONS
+from acknowledgments.values import SUBSTITUTED, ActionStatus, accept_line, reject_line
+from portal.core.errors import Refusal, Stale
+from portal.partners.actors import Actor
+
+
+@transaction.atomic
+def accept_remaining(draft: Draft, *, revision: int, by: Actor) -> int:
+    """Accepts the lines that have no choice yet, as they stood in the `revision` that the rep saw."""
+    question = drafts.lock(draft, by=by)
+    if revision != draft.revision:
+        raise Stale(f"{draft.order.partnership.buyer} has just changed this order. Look it over, then accept again.")
+    started = set(draft.lines.filter(is_started=True).values_list("key", flat=True))
+    changed = [
+        drafts.evaluate(question, line, entry_from(accept_line(line, draft.ship_date, draft.delivery_date), line))
+        for line in question.lines
+        if line.key not in started
+    ]
+    drafts.write_lines(draft, changed, by)
+    return len(changed)
+
+
+@transaction.atomic
+def reject_all(draft: Draft, reason: str, *, seen: int, by: Actor) -> None:
+    question = drafts.lock(draft, by=by)
+    if reason not in REASONS:
+        raise Refusal("Choose a reason for rejecting the order.")
+    _require_nothing_unseen(draft, seen, by)
+    changed = [drafts.evaluate(question, line, entry_from(reject_line(line, reason), line)) for line in question.lines]
+    drafts.write_lines(draft, changed, by)
+
+
+@transaction.atomic
+def set_dates(draft: Draft, ship: date | None, delivery: date | None, *, seen: int, by: Actor) -> int:
+    """Dates what is accepted, now or later. A backorder keeps its own date."""
+    question = drafts.lock(draft, by=by)
+    if not ship and not delivery:
+        raise Refusal("Enter a ship date, a delivery date, or both.")
+    if ship and delivery and delivery < ship:
+        raise Refusal("The delivery date is before the ship date.")
+    _require_nothing_unseen(draft, seen, by)
+    draft.ship_date, draft.delivery_date = ship or draft.ship_date, delivery or draft.delivery_date
+    changed = [
+        drafts.evaluate(question, state.line, entry)
+        for state in drafts.states(draft, question)
+        if (entry := _dated(state.entry, ship, delivery)) != state.entry
+    ]
+    drafts.write_lines(draft, changed, by)
+    return len(changed)
+
+
+@transaction.atomic
+def discard(draft: Draft, *, seen: int, by: Actor) -> None:
+    drafts.lock(draft, by=by)
+    _require_nothing_unseen(draft, seen, by)
+    drafts.close(draft)
+
+
+def _dated(entry: LineEntry, ship: date | None, delivery: date | None) -> LineEntry:
+    parts = (
+        replace(part, ship=str(ship or part.ship), delivery=str(delivery or part.delivery))
+        if part.choice in (ActionStatus.ACCEPTED, SUBSTITUTED)
+        else part
+        for part in entry.parts
+    )
+    return replace(entry, parts=tuple(parts))
+
+
+def _require_nothing_unseen(draft: Draft, seen: int, by: Actor) -> None:
+    unseen = draft.lines.filter(version__gt=seen).exclude(user=by.user).select_related("user").first()
+    if unseen:
+        raise Stale(f"{unseen.user or 'Someone'} has answered lines since you opened this page. Look at them first.")

@@ -1,0 +1,1 @@
+"""The JSON acknowledgment: its shape, and reading and writing it."""

@@ -1,0 +1,19 @@
+"""The JSON acknowledgment, in and out."""
+
+import json
+from typing import Any
+
+from acknowledgments import submission
+from acknowledgments.json_format import reading as json_reading
+from acknowledgments.json_format import writing as json_writing
+from acknowledgments.models import Acknowledgment
+from portal.orders.models import Order
+from portal.partners.actors import Actor
+
+
+def submit_json(order: Order, data: Any, *, by: Actor) -> Acknowledgment:
+    return submission.submit(order, json_reading.read_answer(data, order), revision=order.revision, by=by)
+
+
+def export_json(acknowledgment: Acknowledgment) -> bytes:
+    return json.dumps(json_writing.write_answer(acknowledgment), indent=2, ensure_ascii=False).encode() + b"\n"

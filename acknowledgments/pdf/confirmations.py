@@ -1,0 +1,113 @@
+"""Makes and stores an acknowledgment's PDF confirmation."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from acknowledgments.assessment import assess
+from acknowledgments.models import Acknowledgment, Confirmation
+from acknowledgments.pdf import engine as pdf_engine
+from acknowledgments.pdf.rows import ledger_rows
+from acknowledgments.reasons import REASONS
+from portal.core.downloads import safe_name
+from portal.orders.facts import facts_of, party_lines
+from portal.orders.sections import VENDOR_ROLES
+from portal.orders.values import Details, OrderHeader, total_of
+
+# Up to this many lines a PDF is a table, and a request may wait for it where no worker has made it yet.
+_QUICK_LINES = 100
+_RETRY_AFTER = timedelta(minutes=10)
+_HEAD_START = timedelta(seconds=10)
+
+
+def file_name(acknowledgment: Acknowledgment) -> str:
+    suffix = f"-{acknowledgment.sequence}" if acknowledgment.sequence > 1 else ""
+    return safe_name(f"confirmation-{acknowledgment.order.number}{suffix}.pdf")
+
+
+def stored(acknowledgment_id: int) -> bytes | None:
+    content = Confirmation.objects.filter(pk=acknowledgment_id).values_list("content", flat=True).first()
+    return None if content is None else bytes(content)
+
+
+def stored_or_quick(acknowledgment: Acknowledgment) -> bytes | None:
+    """None while a long one is still with the worker."""
+    if acknowledgment.order.line_count <= _QUICK_LINES:
+        return make(acknowledgment.pk)
+    content = stored(acknowledgment.pk)
+    if content is None:
+        pdf_engine.require_available()
+    return content
+
+
+def make(acknowledgment_id: int) -> bytes:
+    """Safe to run twice: the first PDF to be stored is the one that everyone gets."""
+    if content := stored(acknowledgment_id):
+        return content
+    waiting = Acknowledgment.objects.filter(pk=acknowledgment_id)
+    waiting.update(pdf_due_at=timezone.now() + _RETRY_AFTER)
+    acknowledgment = waiting.select_related(
+        "order__partnership__buyer", "order__partnership__supplier", "document"
+    ).get()
+    with timezone.override(acknowledgment.order.partnership.zone):
+        content = _render(_context(acknowledgment))
+    confirmation, _ = Confirmation.objects.get_or_create(pk=acknowledgment_id, defaults={"content": content})
+    waiting.update(pdf_due_at=None)
+    return bytes(confirmation.content)
+
+
+def overdue(most: int) -> list[int]:
+    due = Acknowledgment.objects.filter(pdf_due_at__lt=timezone.now() - _HEAD_START)
+    return list(due.order_by("pdf_due_at").values_list("pk", flat=True)[:most])
+
+
+def _render(context: dict[str, Any]) -> bytes:
+    def html(name: str) -> str:
+        return render_to_string(f"acknowledgments/{name}.html", context)
+
+    if not context["is_long"]:
+        return pdf_engine.to_pdf(html("confirmation"))
+    rows = ledger_rows(context["lines"], context["cancelled"])
+    return pdf_engine.to_long_pdf(html("confirmation"), html("confirmation_continued"), rows)
+
+
+def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
+    order, answer = acknowledgment.order, acknowledgment.answer()
+    header = order.header_at(acknowledgment.revision)
+    ordered = [row.value for row in order.lines_at(acknowledgment.revision)]
+    lines = assess(header, ordered, answer)
+    details = header.details
+    terms = Details(
+        conditions=details.conditions,
+        terms=details.terms,
+        freight=details.freight,
+        carriers=details.carriers,
+        charges=details.charges,
+    )
+    return {
+        "acknowledgment": acknowledgment,
+        "order": order,
+        "header": header,
+        "answer": answer,
+        "reason": REASONS.get(answer.reason, ""),
+        "lines": lines,
+        "is_long": len(ordered) > _QUICK_LINES,
+        "cancelled": [line for line in ordered if line.cancelled],
+        "exceptions": sum(line.is_exception for line in lines),
+        "ordered_total": total_of(ordered),
+        "parties": [
+            ("Supplier", _address(header, VENDOR_ROLES, order.partnership.supplier.name)),
+            ("Buyer", _address(header, ("BY", "BT"), order.partnership.buyer.name)),
+            ("Ship to", _address(header, ("ST", "BS"), "")),
+        ],
+        "terms": facts_of(terms),
+    }
+
+
+def _address(header: OrderHeader, roles: tuple[str, ...], name: str) -> list[str]:
+    party = header.details.party(*roles)
+    if name:
+        return [name, *(party.address if party else ())]
+    return party_lines(party) if party else []

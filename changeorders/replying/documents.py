@@ -1,0 +1,58 @@
+"""Chooses and writes the document that answers a change: an 865, a revised 855, or none."""
+
+from django.utils import timezone
+
+from acknowledgments.x12.writing import write_855
+from changeorders.models import Change
+from changeorders.replying.plans import Plan
+from changeorders.x12.writing_865 import write_865
+from portal.exchange.document_types import Origin
+from portal.exchange.outbound import outbox
+from portal.x12.writer import Row
+
+
+def reply_setting(change: Change) -> str:
+    profile = change.order.partnership.profile
+    return profile.portal_change_reply if change.from_portal else profile.change_reply
+
+
+def reply_kind(plan: Plan) -> str:
+    """Empty where nothing is sent."""
+    change, setting = plan.change, reply_setting(plan.change)
+    if setting != "855":
+        return "865" if setting == "865" else ""
+    # The buyer's system never sent a change made in the portal, so it hears only of a new promise.
+    if change.from_portal and not plan.promise_changed:
+        return ""
+    if not plan.lines and (not plan.accepted or change.order.partnership.profile.require_lines):
+        return ""
+    return "855"
+
+
+def what_the_buyer_gets(plan: Plan) -> str:
+    kind = reply_kind(plan)
+    if kind == "865":
+        return "The buyer's system gets a change reply (865)."
+    if not kind:
+        return "The buyer's system gets no message; the buyer sees your answer in the portal."
+    if not plan.accepted or plan.refused:
+        return (
+            "This buyer's system has no way to hear a refusal. It gets a revised acknowledgment (855) "
+            "that restates what you refuse as it stood before, so tell the buyer as well."
+        )
+    return "The buyer's system gets a revised acknowledgment (855)."
+
+
+def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
+    """The segments, and the envelope that they answer."""
+    order = plan.change.order
+    partnership = order.partnership
+    origin = plan.change.origin if kind == "865" else order.origin
+    version, today = outbox.version_for(partnership, origin), timezone.localdate(timezone=partnership.zone)
+    if kind == "865":
+        return write_865(plan, partnership.profile, version, today), origin
+    revised = order.first_answered_at is not None
+    rows = write_855(
+        plan.state.header, plan.lines, plan.answer, partnership.profile, version=version, revised=revised, today=today
+    )
+    return rows, origin

@@ -1,0 +1,1 @@
+"""The pages on which changes are made, clarified and answered."""

@@ -1,0 +1,113 @@
+"""Reads an 860, or an 850 that replaces or cancels, into a change."""
+
+from decimal import Decimal
+
+from changeorders.values import CANCEL_ORDER, DELETE, NOTHING, ChangeRequest, LineRequest, Purpose
+from portal.exchange.document_types import Reading
+from portal.orders import reading
+from portal.orders.sections import Section, fingerprint, header_details, split_sections
+from portal.orders.values import OrderHeader, PurchaseOrder
+from portal.x12.body import Body
+from portal.x12.faults import quoted
+from portal.x12.values import read_date, read_number
+
+_PURPOSES = {
+    **dict.fromkeys(("00", "02", "04", "07", "18"), Purpose.CHANGE),
+    "01": Purpose.CANCEL,
+    "05": Purpose.REPLACE,
+    "06": Purpose.CONFIRM,
+}
+_DATE_ELEMENTS = {"DTM": 2, "SCH": 6}
+
+
+def read_860(body: Body) -> Reading:
+    begin = body.need_segment("BCH")
+    if begin is None:
+        return Reading()
+    segment = body.segments[begin]
+    code = body.need_text(begin, 1)
+    if code and code not in _PURPOSES:
+        body.fail(begin, 1, "7", f"is {quoted(code)}, which does not say whether to change or cancel the order")
+    purpose = _PURPOSES.get(code, Purpose.CHANGE)
+    top, sections = split_sections(body, "POC")
+    header = OrderHeader(
+        number=body.need_text(begin, 3),
+        release=segment.at(4) and body.need_text(begin, 4),
+        contract=segment.at(8),
+        currency=top.currency,
+        details=header_details(top),
+    )
+    lines = tuple(_read_line(body, index, section) for index, section in sections)
+    _need_dates(body)
+    # A reissue or a duplicate says so in its purpose, and is otherwise the same change.
+    content: list[list[str]] = [[purpose], *body.segments[1:begin], segment[2:], *body.segments[begin + 1 : -1]]
+    request = ChangeRequest(
+        purpose=purpose,
+        header=header,
+        lines=lines,
+        sequence=segment.at(5) and body.need_text(begin, 5),
+        day=read_date(segment.at(11)),
+        format="860",
+        fingerprint=fingerprint(content, body.component),
+    )
+    return reading.addressed(request, header.number, header.details)
+
+
+def from_850(order: PurchaseOrder) -> ChangeRequest:
+    purpose = Purpose.CANCEL if order.purpose == reading.CANCEL else Purpose.RESTATE
+    lines = tuple(
+        LineRequest(
+            "RZ",
+            each.line_id,
+            each.quantity,
+            None,
+            each.unit,
+            each.price,
+            each.basis,
+            each.ids,
+            each.description,
+            each.details,
+            exact=True,
+        )
+        for each in order.lines
+        if purpose == Purpose.RESTATE
+    )
+    identity = fingerprint([[purpose, order.fingerprint]], "")
+    return ChangeRequest(purpose, order.header, lines, format="850", fingerprint=identity)
+
+
+def _read_line(body: Body, index: int, section: Section) -> LineRequest:
+    segment = body.segments[index]
+    code = body.need_text(index, 2).upper()
+    needs_figures = code not in (DELETE, CANCEL_ORDER, NOTHING)
+
+    def figure(element: int) -> Decimal | None:
+        if not needs_figures or not segment.at(element):
+            return read_number(segment.at(element))
+        number = body.need_number(index, element)
+        if number is not None and number < 0 and element != 6:
+            body.fail(index, element, "6", f"is {segment.at(element)}; a quantity cannot be negative")
+        return number
+
+    unit = body.first_component(index, 5)
+    if unit and len(unit) != 2 and needs_figures:
+        body.fail(index, 5, "7", f"is {quoted(unit)}, which is not a unit code")
+    return LineRequest(
+        code=code,
+        line_id=segment.at(1) and body.need_text(index, 1),
+        quantity=figure(3),
+        second=figure(4),
+        unit=unit,
+        price=figure(6),
+        basis=segment.at(7),
+        ids=segment.pairs(8),
+        description=section.description,
+        details=section.details,
+    )
+
+
+def _need_dates(body: Body) -> None:
+    """In an order a garbled date is a blemish; in a change it may be the whole point."""
+    for index, segment in enumerate(body.segments):
+        if (element := _DATE_ELEMENTS.get(segment[0])) and segment.at(element):
+            body.need_date(index, element)

@@ -1,0 +1,205 @@
+"""What the API sends back. Ids, quantities and money are strings, and an absent value is null."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from typing_extensions import TypedDict
+
+from portal.core.formats import cents
+from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument
+from portal.orders.lifecycle import Status
+from portal.orders.models import Order
+
+
+class Errors(TypedDict):
+    """Each of `errors` says what is wrong, where, and what to do. `detail` is all of them as one text."""
+
+    detail: str
+    errors: list[str]
+
+
+class PartnershipSummary(TypedDict):
+    id: str
+    buyer: str
+    buyerId: str
+    supplier: str
+    supplierId: str
+    state: str
+
+
+class Caller(TypedDict):
+    token: str
+    readOnly: bool
+    organisation: str
+    kind: str
+    partnerships: list[PartnershipSummary]
+
+
+class OrderSummary(TypedDict):
+    id: str
+    partnershipId: str
+    purchaseOrderNumber: str
+    releaseNumber: str | None
+    buyer: str
+    supplier: str
+    test: bool
+    status: Status
+    revision: int
+    receivedAt: str | None
+    respondBy: str | None
+    currency: str | None
+    total: str
+    confirmedTotal: str | None
+
+
+class OrderPage(TypedDict):
+    orders: list[OrderSummary]
+    nextCursor: str | None
+
+
+class OrderLine(TypedDict):
+    lineId: str | None
+    position: str
+    quantity: str | None
+    unit: str | None
+    unitPrice: str | None
+    priceBasis: str | None
+    productIds: list[dict[str, str]]
+    description: str | None
+    cancelled: bool
+    details: dict[str, Any]
+
+
+class OrderChange(TypedDict):
+    """`lines` are those that it touches, as they are with the change applied."""
+
+    id: str
+    title: str
+    status: Literal["waiting", "held", "pending", "accepted", "rejected"]
+    cancel: bool
+    lines: list[OrderLine]
+
+
+class OrderReply(TypedDict):
+    type: str
+    controlNumber: str
+    receipt: str
+
+
+class OrderDetail(OrderSummary):
+    """All that the command `order --json` prints, with the order's id."""
+
+    purchaseOrderDate: str | None
+    turn: Literal["supplier", "buyer"] | None
+    details: dict[str, Any]
+    lines: list[OrderLine]
+    changes: list[OrderChange]
+    outbound: list[OrderReply]
+
+
+class Outgoing(TypedDict):
+    id: str
+    partnershipId: str
+    orderId: str | None
+    type: str
+    reference: str | None
+    controlNumber: str
+    test: bool
+    fileName: str
+    createdAt: str | None
+    deliveredAt: str | None
+    receipt: str
+
+
+class OutgoingPage(TypedDict):
+    documents: list[Outgoing]
+    nextCursor: str | None
+
+
+class Outcome(TypedDict):
+    """The order after a move, the change that was answered or raised, and the document that was queued."""
+
+    order: OrderSummary
+    changeId: str | None
+    document: Outgoing | None
+
+
+class Incoming(TypedDict):
+    type: str | None
+    reference: str | None
+    status: str
+    orderId: str | None
+    cause: str | None
+    reason: str | None
+
+
+class Intake(TypedDict):
+    """A posted file. `errors` has the reasons of the first documents that are held."""
+
+    id: str
+    name: str
+    finished: bool
+    documents: list[Incoming]
+    errors: list[str]
+
+
+def order_summary(order: Order) -> OrderSummary:
+    return {
+        "id": str(order.pk),
+        "partnershipId": str(order.partnership_id),
+        "purchaseOrderNumber": order.number,
+        "releaseNumber": order.release or None,
+        "buyer": order.partnership.buyer.name,
+        "supplier": order.partnership.supplier.name,
+        "test": order.is_test,
+        "status": Status(order.status),
+        "revision": order.revision,
+        "receivedAt": _moment(order.received_at),
+        "respondBy": _moment(order.respond_by),
+        "currency": order.currency or None,
+        "total": str(cents(order.total)),
+        "confirmedTotal": None if order.confirmed_total is None else str(cents(order.confirmed_total)),
+    }
+
+
+def outgoing(document: OutboundDocument) -> Outgoing:
+    return {
+        "id": str(document.pk),
+        "partnershipId": str(document.partnership_id),
+        "orderId": _order_id(document.thread),
+        "type": document.kind,
+        "reference": document.reference or None,
+        "controlNumber": document.control_number,
+        "test": document.is_test,
+        "fileName": document.file_name,
+        "createdAt": _moment(document.created_at),
+        "deliveredAt": _moment(document.delivered_at),
+        "receipt": document.receipt,
+    }
+
+
+def intake(file: InboundFile) -> Intake:
+    rows = file.documents.defer("text", "faults", "origin").order_by("position")
+    documents = [_incoming(row) for row in rows]
+    held = [each["reason"] or "" for each in documents if each["status"] == InboundDocument.Status.HELD]
+    finished = file.finished_at is not None
+    return {"id": str(file.pk), "name": file.name, "finished": finished, "documents": documents, "errors": held[:20]}
+
+
+def _incoming(document: InboundDocument) -> Incoming:
+    return {
+        "type": document.kind or None,
+        "reference": document.reference or None,
+        "status": document.status,
+        "orderId": _order_id(document.thread),
+        "cause": document.cause or None,
+        "reason": document.reason or None,
+    }
+
+
+def _order_id(thread: str) -> str | None:
+    return thread.removeprefix("order:") if thread.startswith("order:") else None
+
+
+def _moment(moment: datetime | None) -> str | None:
+    return moment.isoformat() if moment else None

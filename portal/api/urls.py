@@ -1,0 +1,32 @@
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, include, path, reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.generic import RedirectView
+
+from portal.api import views
+from portal.api.version_1 import api, errors
+
+
+@csrf_exempt
+def unknown(request: HttpRequest, rest: str) -> HttpResponse:
+    return errors(404, f"The API has no such path. Its paths are listed at {reverse('api:docs')}.")
+
+
+_operations, _app, _namespace = api.urls
+_patterns = [
+    path("", RedirectView.as_view(pattern_name="api:docs"), name="api-root"),
+    path("docs", views.reference, name="docs"),
+    *(each for each in _operations if isinstance(each, URLPattern) and each.name != "api-root"),
+    path("<path:rest>", unknown, name="unknown"),
+]
+for _pattern in _patterns:
+    # A token takes the place of the sign-in here.
+    _pattern.callback = login_not_required(never_cache(_pattern.callback))
+
+urlpatterns = [
+    path("api/v1/", include((_patterns, _app), _namespace)),
+    path("api-tokens/", views.token_list, name="api-tokens"),
+    path("api-tokens/<id:token_id>/revoke/", views.revoke, name="api-token-revoke"),
+]

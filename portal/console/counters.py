@@ -1,0 +1,79 @@
+"""The next control numbers of a partnership. None is ever handed out twice."""
+
+from django.db import transaction
+from django.db.models import Max
+
+from portal.core.errors import Refusal
+from portal.exchange.models import ControlCounter, OutboundDocument
+from portal.exchange.outbound.outbox import address_of
+from portal.partners import audit
+from portal.partners.actors import Actor
+from portal.partners.models import AuditEvent, Partnership
+from portal.partners.partnerships import ADDRESS, lock
+
+LAST_NUMBER = 999_999_999
+_MOVED = "partnership.moved"
+# Each counter, with the column in which a sent document keeps the number that it took.
+_COLUMNS = {"next_interchange": "interchange_control", "next_group": "group_control"}
+
+
+def counter_of(partnership: Partnership) -> ControlCounter:
+    return ControlCounter.objects.filter(address=address_of(partnership)).first() or ControlCounter()
+
+
+def sharing_ids(partnership: Partnership) -> list[int]:
+    """The partnerships under the same ids, this one included."""
+    same = Partnership.objects.filter(**{name: getattr(partnership, name) for name in ADDRESS})
+    return list(same.values_list("pk", flat=True))
+
+
+@transaction.atomic
+def set_next_numbers(partnership: Partnership, interchange: int | None, group: int | None, *, by: Actor) -> None:
+    """None leaves a number as it is. A mistyped one can be lowered again, but not to any that was sent."""
+    by.require_admin()
+    partnership = lock(partnership)
+    counter = _lock_counter(address_of(partnership))
+    wanted = zip(_COLUMNS, (interchange, group), strict=True)
+    after = {name: number for name, number in wanted if number is not None and number != getattr(counter, name)}
+    if not after:
+        return
+    before, reasons = {name: getattr(counter, name) for name in after}, []
+    for name, number in after.items():
+        if not 0 < number <= LAST_NUMBER:
+            reasons.append(f"{name}: must be from 1 to {LAST_NUMBER:,}.")
+        elif number < before[name] and number <= (used := _highest_used(partnership, _COLUMNS[name])):
+            reasons.append(f"{name}: numbers up to {used} have been used. Choose {used + 1} or higher.")
+        setattr(counter, name, number)
+    if reasons:
+        raise Refusal(*reasons)
+    counter.save()
+    summary = f"Set the next control numbers of {partnership}"
+    audit.record(by, "partnership.renumbered", partnership.subject, summary, before=before, after=after)
+
+
+def carry_over(old_address: str, partnership: Partnership, *, by: Actor) -> None:
+    """After a change of ids the numbering goes on, because the buyer's system may remember the old numbers."""
+    new_address = address_of(partnership)
+    if new_address == old_address:
+        return
+    locked = {address: _lock_counter(address) for address in sorted((old_address, new_address))}
+    old, new = locked[old_address], locked[new_address]
+    for name in _COLUMNS:
+        setattr(new, name, max(getattr(old, name), getattr(new, name)))
+    new.save()
+    summary = f"Carried the control numbers of {partnership} over to its new ids"
+    audit.record(
+        by, _MOVED, partnership.subject, summary, before={"address": old_address}, after={"address": new_address}
+    )
+
+
+def _lock_counter(address: str) -> ControlCounter:
+    return ControlCounter.objects.select_for_update().get_or_create(address=address)[0]
+
+
+def _highest_used(partnership: Partnership, column: str) -> int:
+    """Over every partnership that has these ids or once had them."""
+    moved = AuditEvent.objects.filter(action=_MOVED, before__address=address_of(partnership))
+    former = [int(subject.partition(":")[2]) for subject in moved.values_list("subject", flat=True)]
+    sent = OutboundDocument.objects.filter(partnership__in=[*sharing_ids(partnership), *former])
+    return int(sent.aggregate(highest=Max(column))["highest"] or 0)

@@ -1,0 +1,138 @@
+"""Answers a made-up order under a profile, by the same rules, writer and checker as a real one."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+from django.utils import timezone
+
+from acknowledgments.assessment import AnsweredLine
+from acknowledgments.reasons import REASONS
+from acknowledgments.rules import require_valid
+from acknowledgments.supplements import SentLine, Supplement
+from acknowledgments.values import Action, Answer, LineAnswer, accept_line, reject_line
+from acknowledgments.x12.compliance import codes_for
+from acknowledgments.x12.writing import write_855
+from portal.core.errors import Refusal
+from portal.exchange.inspection import inspect
+from portal.orders.values import Details, OrderHeader, OrderLine, Reference
+from portal.partners import stored_profiles
+from portal.partners.actors import Actor
+from portal.partners.profiles import Profile
+from portal.x12.definitions.sets import RELEASES
+from portal.x12.segments import Delimiters
+from portal.x12.writer import Envelope, Style, write_document
+
+_QUANTITY, _PRICE = Decimal(10), Decimal("12.5")
+_CONVERTED_PRICE_DIGITS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """`problems` are why a rep could not send it. `lines` say in words what `edi` says in X12."""
+
+    lines: list[AnsweredLine]
+    edi: str
+    problems: list[str]
+
+
+def sample_855(profile: Profile) -> Sample:
+    """Shows one line for each kind of answer. Each is also tried alone, as a revision, since BAK01 and BAK02 differ."""
+    now = timezone.localtime()
+    header = _header(now.date())
+    lines, answers = _lines(profile, now.date())
+    try:
+        answered = require_valid(header, lines, Answer(answers), profile)
+    except Refusal as refusal:
+        return Sample([], "", refusal.reasons)
+    whole = _write(header, answered, profile, now, revised=False)
+    documents = [whole, *(_write(header, [each], profile, now, revised=True) for each in answered)]
+    faults = [fault.message for document in documents for fault in inspect(document, profile).faults]
+    return Sample(answered, _readable(whole), list(dict.fromkeys([*_confusions(profile), *faults])))
+
+
+def require_usable(profile: Profile) -> None:
+    if unknown := sorted(profile.reason_codes.keys() - REASONS.keys()):
+        raise Refusal(f"reason_codes: there is no reason called {', '.join(unknown)}.")
+    if problems := sample_855(profile).problems:
+        raise Refusal(*(f"The sample 855 could not be sent. {problem}" for problem in problems))
+
+
+def save_profile(profile: Profile, *, replaces: int, by: Actor) -> Profile:
+    """A profile under which the sample cannot be sent would stop every rep, so it is not stored."""
+    by.require_admin()
+    require_usable(profile)
+    return stored_profiles.store_profile(profile, replaces=replaces, by=by)
+
+
+def _confusions(profile: Profile) -> Iterator[str]:
+    """Valid X12 can still tell the buyer something other than what the rep said."""
+    for code in sorted(codes_for(["rejected"], profile) & codes_for(set(profile.actions) - {"rejected"}, profile)):
+        yield f"{code} stands for both a rejection and another answer, so the buyer cannot tell which."
+    if profile.price_basis and profile.price_digits < _CONVERTED_PRICE_DIGITS:
+        yield (
+            f"A fixed price basis needs at least {_CONVERTED_PRICE_DIGITS} digits in a price. "
+            "With fewer, a price per thousand would be rounded away when it is converted."
+        )
+
+
+def _header(today: date) -> OrderHeader:
+    details = Details(dates=(("010", today + timedelta(days=7)),), references=(Reference("IA", "20417"),))
+    return OrderHeader("SAMPLE-1", today, release="2", currency="USD", details=details)
+
+
+def _lines(profile: Profile, today: date) -> tuple[list[OrderLine], dict[int, LineAnswer]]:
+    on_time, late = today + timedelta(days=5), today + timedelta(days=30)
+    unit, id_types = next(iter(profile.units), "EA"), profile.id_types[:2] or ("VN", "BP")
+    model = OrderLine(0, "", _QUANTITY, unit, _PRICE)
+    accepted = accept_line(model, on_time, on_time + timedelta(days=2))
+    action = accepted.actions[0]
+    listed = replace(accepted, list_price=Decimal(25), multiplier=Decimal("0.5"))
+    reasons = {"outOfStock", *(profile.reason_codes.keys() & REASONS.keys())}
+    answers = [
+        listed if profile.list_price else accepted,
+        accept_line(model, late),
+        LineAnswer((replace(action, quantity=Decimal(8)),)),
+        replace(accepted, price=Decimal("12.95")),
+        LineAnswer((replace(action, quantity=Decimal(6)), Action("backordered", Decimal(4), late))),
+        LineAnswer((replace(action, substitute=((id_types[0], "NEW-MODEL"),), note="Same size, new packaging."),)),
+        LineAnswer((Action("onHold", _QUANTITY),)),
+        *(reject_line(model, reason) for reason in sorted(reasons)),
+    ]
+    allowed = [each for each in answers if all(action.choice in profile.actions for action in each.actions)]
+    keyed = dict(enumerate(allowed or [accepted], 1))
+    lines = [
+        replace(model, key=key, line_id=str(key), ids=tuple((kind, f"{kind}-10{key}") for kind in id_types))
+        for key in keyed
+    ]
+    return lines, keyed
+
+
+def _write(header: OrderHeader, lines: list[AnsweredLine], profile: Profile, now: datetime, *, revised: bool) -> bytes:
+    version = profile.version or RELEASES[0]
+    answer = Answer({each.line.key: each.answer for each in lines}, "SO-5120", "Thank you for your order.")
+    answer = _supplement(lines, now.date()).added_to(answer)
+    rows = write_855(header, lines, answer, profile, version=version, revised=revised, today=now.date())
+    envelope = Envelope(("ZZ", "SUPPLIER"), ("ZZ", "BUYER"), "SUPPLIER", "BUYER", "T", now, 1, 1)
+    style = Style(version, Delimiters(*profile.delimiters), profile.ascii_only, profile.line_breaks)
+    return write_document("855", rows, envelope, style)
+
+
+def _supplement(lines: list[AnsweredLine], today: date) -> Supplement:
+    """Something for each optional segment, so that ticking one shows."""
+    depot = {"name": "Main warehouse", "addressLine1": "1 Dock Road", "city": "Springfield", "countryCode": "US"}
+    message = {
+        "carrierDetails": {"freeOnBoard": [{"methodOfPayment": "prepaidBySeller"}]},
+        "charges": [{"type": "handling", "amount": "4.50"}],
+        "termsOfSale": {"netDaysDue": "30"},
+        "dates": {"scheduledShipDate": (today + timedelta(days=5)).isoformat()},
+        "parties": {"shipFrom": depot},
+    }
+    described = {"productAttributes": {"description": "Gate hinge"}}
+    return Supplement(message, tuple(SentLine.of(each, {} if place else described) for place, each in enumerate(lines)))
+
+
+def _readable(document: bytes) -> str:
+    """Control bytes become their visible symbols."""
+    return document.decode().translate({code: 0x2400 + code for code in range(32) if chr(code) != "\n"})

@@ -1,0 +1,22 @@
+from django.urls import path
+
+from portal.console.views import check_file, imports, partnerships, profiles
+
+urlpatterns = [
+    path("partnerships/", partnerships.partnerships, name="partnerships"),
+    path("partnerships/new/", partnerships.new_partnership, name="partnership-new"),
+    path("partnerships/suppliers.xlsx", imports.blank_sheet, name="suppliers-sheet"),
+    path("partnerships/<id:partnership_id>/", partnerships.partnership_page, name="partnership"),
+    path("partnerships/<id:partnership_id>/settings/", partnerships.settings_page, name="partnership-settings"),
+    path("partnerships/<id:partnership_id>/state/", partnerships.state, name="partnership-state"),
+    path("partnerships/<id:partnership_id>/numbers/", partnerships.numbers, name="partnership-numbers"),
+    path("partnerships/<id:partnership_id>/invite/", partnerships.invite, name="partnership-invite"),
+    path("partnerships/<id:partnership_id>/import/", imports.import_page, name="suppliers-import"),
+    path("profiles/", profiles.profiles, name="profiles"),
+    path("profiles/new/", profiles.new_profile, name="profile-new"),
+    path("profiles/preview/", profiles.preview, name="profile-preview"),
+    # Under a word of its own, so that a profile may be called "new".
+    path("profiles/named/<slug:name>/", profiles.profile_page, name="profile"),
+    path("profiles/named/<slug:name>/export/", profiles.export, name="profile-export"),
+    path("check/", check_file.check_file, name="check-file"),
+]

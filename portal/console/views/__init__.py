@@ -1,0 +1,1 @@
+"""The admin's pages for partnerships, profiles and checking a file."""

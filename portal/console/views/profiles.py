@@ -1,0 +1,140 @@
+"""Listing, copying, editing, exporting and importing profiles."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_GET, require_POST
+
+from portal.console.profile_forms import ProfileForm
+from portal.console.sample import require_usable, sample_855, save_profile
+from portal.console.views.partnerships import page_or_form
+from portal.core.downloads import download
+from portal.core.errors import Refusal
+from portal.partners.access import actor_of, admin_only
+from portal.partners.models import Partnership, StoredProfile, find_profile
+from portal.partners.profiles import DEFAULT, Profile, shipped_profiles
+from portal.partners.stored_profiles import LARGEST_FILE, all_profiles, read_profile, write_profile
+
+_REVISIONS_SHOWN = 20
+
+
+class ImportForm(forms.Form):
+    file = forms.FileField(label="Profile file", help_text="You see it in the editor before anything is saved.")
+
+
+def _profile(name: str) -> Profile:
+    try:
+        return find_profile(name.replace("\0", ""))
+    except Refusal:
+        raise Http404 from None
+
+
+@page_or_form
+@admin_only
+def profiles(request: HttpRequest) -> HttpResponse:
+    form = ImportForm(request.POST, request.FILES) if request.method == "POST" else ImportForm()
+    if form.is_valid():
+        try:
+            imported = read_profile(form.cleaned_data["file"].read(LARGEST_FILE + 1))
+            require_usable(imported)
+        except Refusal as refusal:
+            form.add_error("file", forms.ValidationError(refusal.reasons))
+        else:
+            return _review_import(request, imported)
+    uses = dict(Partnership.objects.values_list("profile_name").annotate(Count("pk")))
+    rows = [(each, each.name in shipped_profiles(), uses.get(each.name, 0)) for each in all_profiles()]
+    return render(request, "console/profiles.html", {"rows": rows, "form": form})
+
+
+def _review_import(request: HttpRequest, imported: Profile) -> HttpResponse:
+    stored = StoredProfile.objects.filter(name=imported.name).order_by("revision").last()
+    start = _copy_of(imported) if imported.name in shipped_profiles() else imported
+    form = ProfileForm(None, start, stored.revision if stored else 0)
+    return _editor(request, form, start, stored.profile if stored else None, is_import=True)
+
+
+def _copy_of(profile: Profile) -> Profile:
+    taken = {each.name for each in all_profiles()}
+    names = (f"{profile.name[:40]}-copy{'' if n == 1 else f'-{n}'}" for n in range(1, len(taken) + 2))
+    name = next(name for name in names if name not in taken)
+    return profile.model_copy(update={"name": name, "title": f"{profile.title[:90]} (copy)"})
+
+
+@page_or_form
+@admin_only
+def new_profile(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        return _save(request, None)
+    start = _copy_of(_profile(request.GET.get("copy") or DEFAULT))
+    return _editor(request, ProfileForm(None, start), start, None)
+
+
+@page_or_form
+@admin_only
+def profile_page(request: HttpRequest, name: str) -> HttpResponse:
+    profile = _profile(name)
+    if request.method == "POST":
+        if name in shipped_profiles():
+            raise Refusal("A shipped profile cannot be changed. Copy it, and change the copy.")
+        return _save(request, profile)
+    return _editor(request, ProfileForm(None, profile, profile.revision), profile, profile)
+
+
+def _save(request: HttpRequest, existing: Profile | None) -> HttpResponse:
+    data = request.POST.copy()
+    data.update({"name": existing.name} if existing else {"replaces": "0"})
+    form = ProfileForm(data)
+    shown = form.profile if form.is_valid() else None
+    if shown:
+        try:
+            saved = save_profile(shown, replaces=form.cleaned_data["replaces"], by=actor_of(request))
+        except Refusal as refusal:
+            form.refuse(refusal)
+        else:
+            use = "Replies use it from now on." if existing else "Choose it in a partnership's settings to use it."
+            messages.success(request, f"{saved.title} is saved as revision {saved.revision}. {use}")
+            return redirect("profile", saved.name)
+    return _editor(request, form, shown, existing)
+
+
+def _editor(
+    request: HttpRequest, form: ProfileForm, shown: Profile | None, existing: Profile | None, *, is_import: bool = False
+) -> HttpResponse:
+    context: dict[str, Any] = {
+        "form": form,
+        "existing": existing,
+        "is_import": is_import,
+        "sample": shown and sample_855(shown),
+    }
+    if existing:
+        form.fields["name"].widget.attrs["readonly"] = True
+        revisions = StoredProfile.objects.filter(name=existing.name).defer("data").order_by("-revision")
+        context |= {
+            "is_shipped": existing.name in shipped_profiles(),
+            "revisions": revisions[:_REVISIONS_SHOWN],
+            "uses": Partnership.objects.filter(profile_name=existing.name).count(),
+        }
+    return render(request, "console/profile.html", context)
+
+
+@require_POST
+@admin_only
+def preview(request: HttpRequest) -> HttpResponse:
+    form = ProfileForm(request.POST)
+    sample = sample_855(form.profile) if form.is_valid() else None
+    return render(request, "console/sample.html", {"form": form, "sample": sample})
+
+
+@require_GET
+@admin_only
+def export(request: HttpRequest, name: str) -> HttpResponse:
+    profile, revision = _profile(name), request.GET.get("revision", "")
+    if revision and revision != str(profile.revision):
+        if not (revision.isascii() and revision.isdecimal() and len(revision) < 10):
+            raise Http404
+        profile = get_object_or_404(StoredProfile, name=name, revision=revision).profile
+    return download(write_profile(profile), f"{profile.name}-{profile.revision}.json", "application/json")

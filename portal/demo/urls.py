@@ -1,0 +1,5 @@
+from django.urls import path
+
+from portal.demo.views import enter
+
+urlpatterns = [path("demo/enter/<slug:role>/", enter, name="demo-enter")]

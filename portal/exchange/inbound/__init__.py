@@ -1,0 +1,1 @@
+"""Files on their way in: collected, stored, read, routed, and receipted."""

@@ -1,0 +1,139 @@
+"""Applies some of a file's documents in one transaction. One bad document does not stop its neighbours."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.utils import timezone
+
+from portal.core import stored_json
+from portal.core.errors import Refusal
+from portal.exchange.arrivals import Arrival, Cause, Status
+from portal.exchange.document_types import DOCUMENT_TYPES, Parcel
+from portal.exchange.inbound.routing import Router, Unroutable
+from portal.exchange.models import InboundDocument, InboundFile
+from portal.partners.actors import Actor
+from portal.partners.models import Partnership
+from portal.x12.faults import Fault, errors_in
+
+logger = logging.getLogger(__name__)
+
+_OUTCOME = ("partnership", "reference", "thread", "faults", "status", "cause", "reason")
+
+
+def summarise(errors: Sequence[Fault]) -> str:
+    more = f" And {len(errors) - 3} more." if len(errors) > 3 else ""
+    return " ".join(f"{str(error).rstrip('.')}." for error in errors[:3]) + more
+
+
+def is_wrong_count(fault: Fault) -> bool:
+    return fault.tag in ("SE", "GE", "IEA") and fault.element == 1
+
+
+@transaction.atomic
+def apply_batch(file: InboundFile, parcels: Sequence[Parcel], router: Router) -> None:
+    # This write locks the file: a second worker on it waits here, then finds the batch done.
+    InboundFile.objects.filter(pk=file.pk).update(worked_at=timezone.now())
+    stored = file.documents.filter(position__range=(parcels[0].position, parcels[-1].position)).defer("text")
+    known = {document.position: document for document in stored}
+    by = Actor(file.sender_name, file.user)
+    arrivals, documents = [], []
+    for parcel in parcels:
+        document = known.get(parcel.position) or _new_document(file, parcel)
+        if document.status == Status.DUE:
+            documents.append(document)
+            if partnership := _admit(document, parcel, router):
+                arrivals.append(Arrival(parcel, document, partnership, by))
+    _lock_partnerships({arrival.partnership.pk for arrival in arrivals})
+    _warn_of_reused_numbers(file, arrivals)
+    InboundDocument.objects.bulk_create(document for document in documents if document.position not in known)
+    for kind, run in groupby(arrivals, lambda arrival: arrival.parcel.kind):
+        if apply := DOCUMENT_TYPES[kind].apply:
+            _apply(apply, list(run))
+    _save_outcomes([document for document in documents if document.position in known], arrivals)
+
+
+def _new_document(file: InboundFile, parcel: Parcel) -> InboundDocument:
+    return InboundDocument(
+        file=file,
+        position=parcel.position,
+        kind=parcel.kind[:10],
+        origin=stored_json.dump(parcel.origin),
+        interchange_control=parcel.origin.interchange_control.lstrip("0")[:9],
+        text=parcel.text,
+        first_segment=parcel.first_segment,
+        separator=parcel.separator,
+        status=Status.DUE,
+    )
+
+
+def _admit(document: InboundDocument, parcel: Parcel, router: Router) -> Partnership | None:
+    """The partnership of a document that is fit to apply. Any other is marked as held."""
+    document.reference = parcel.reading.reference[:60]
+    faults = [*parcel.faults, *parcel.outer_errors]
+    if document.counts_waived:
+        faults = [replace(fault, severity="warning") if is_wrong_count(fault) else fault for fault in faults]
+    document.faults = [fault.as_json() for fault in faults]
+    hold: tuple[Cause, str] | None = None
+    try:
+        document.partnership = router.route(parcel)
+    except Unroutable as problem:
+        document.partnership, hold = problem.partnership, (problem.cause, str(problem))
+    if not getattr(DOCUMENT_TYPES.get(parcel.kind), "apply", None):
+        hold = Cause.UNSUPPORTED, f"Ackline does not take in documents of type {document.kind or 'unknown'}."
+    elif errors := errors_in(faults):
+        hold = Cause.FAULTY, summarise(errors)
+    if hold:
+        document.status, (document.cause, document.reason) = Status.HELD, hold
+        return None
+    return document.partnership
+
+
+def _lock_partnerships(ids: set[int]) -> None:
+    """Two files with the same new order take turns, so that the second finds a duplicate."""
+    list(Partnership.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk").values_list("pk"))
+
+
+def _warn_of_reused_numbers(file: InboundFile, arrivals: Sequence[Arrival]) -> None:
+    numbers = {(arrival.partnership.pk, arrival.document.interchange_control) for arrival in arrivals}
+    earlier = InboundDocument.objects.filter(file_id__lt=file.pk).exclude(file__digest=file.digest)
+    # One query for each, which stops at its first hit: some senders use one number for everything.
+    used = {
+        (partnership, number)
+        for partnership, number in numbers
+        if number and earlier.filter(partnership=partnership, interchange_control=number).exists()
+    }
+    for arrival in arrivals:
+        if (arrival.partnership.pk, arrival.document.interchange_control) in used:
+            message = f"ISA13 {arrival.origin.interchange_control} was used before, for other content"
+            arrival.document.faults.append(Fault("warning", message).as_json())
+
+
+def _apply(apply: Callable[[Sequence[Arrival]], None], arrivals: Sequence[Arrival]) -> None:
+    try:
+        with transaction.atomic():
+            apply(arrivals)
+    except (OperationalError, InterfaceError):
+        # The database's trouble, not the document's: the sweep runs the file again.
+        raise
+    except Exception as error:
+        if len(arrivals) > 1:
+            for arrival in arrivals:
+                _apply(apply, [arrival])
+        elif isinstance(error, Refusal):
+            arrivals[0].hold(Cause.REFUSED, str(error))
+        else:
+            logger.exception("Could not apply inbound document %s", arrivals[0].document.pk)
+            arrivals[0].hold(Cause.FAILED, f"Ackline failed on this document ({type(error).__name__}); see the log.")
+
+
+def _save_outcomes(rerun: Sequence[InboundDocument], arrivals: Sequence[Arrival]) -> None:
+    for document in rerun:
+        document.save(update_fields=_OUTCOME)
+    # `bulk_update` builds a CASE for each field, which costs more than storing the orders.
+    rows = [(d.status, d.thread, d.cause, d.reason, d.pk) for d in (arrival.document for arrival in arrivals)]
+    with connection.cursor() as cursor:
+        table = InboundDocument._meta.db_table
+        cursor.executemany(f"UPDATE {table} SET status = %s, thread = %s, cause = %s, reason = %s WHERE id = %s", rows)

@@ -1,0 +1,186 @@
+"""Takes files in: the bytes are stored first, then each document is applied or held."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from portal.core import stored_json
+from portal.core.errors import Forbidden, Refusal, Stale
+from portal.exchange.arrivals import Cause, Status
+from portal.exchange.document_types import Parcel, Source
+from portal.exchange.inbound.batches import apply_batch, is_wrong_count, summarise
+from portal.exchange.inbound.routing import Router
+from portal.exchange.inbound.send_receipts import send_receipts
+from portal.exchange.models import InboundDocument, InboundFile
+from portal.exchange.sources import X12Source, open_source, require_size
+from portal.partners import audit
+from portal.partners.actors import Actor
+from portal.partners.partnerships import Terms
+from portal.x12.faults import Fault, errors_in
+from portal.x12.grammar import MOST_FAULTS
+
+# A batch is one transaction, kept short so that reps can save between batches on SQLite.
+_BATCH_DOCUMENTS = 200
+_BATCH_CHARACTERS = 150_000
+_LONG_FILE_DOCUMENTS = 1000
+ABANDONED_AFTER = timedelta(minutes=1)
+
+Progress = Callable[[int, int], None]
+
+
+@transaction.atomic
+def store(data: bytes, name: str, *, channel: str, by: Actor, new_partners: Terms | None = None) -> InboundFile:
+    """Once this returns the file cannot be lost: if nobody reads it, the sweep will."""
+    if not by.can_upload:
+        raise Forbidden("Only a buyer or an admin can send documents.")
+    if new_partners:
+        by.require_admin()
+    require_size(len(data))
+    file = InboundFile.objects.create(
+        name=name[-255:].replace("\0", ""),
+        size=len(data),
+        digest=hashlib.sha256(data).hexdigest(),
+        channel=channel,
+        user=by.user,
+        sender_name=by.name,
+        allowed_buyers=None if by.is_admin else sorted(by.buyers & by.acts_for),
+        new_partner_terms=stored_json.dump(new_partners) if new_partners else None,
+    )
+    file.write(data)
+    return file
+
+
+def ingest(
+    data: bytes,
+    name: str,
+    *,
+    channel: str,
+    by: Actor,
+    new_partners: Terms | None = None,
+    progress: Progress | None = None,
+) -> InboundFile:
+    """Stores a file and reads it at once."""
+    file = store(data, name, channel=channel, by=by, new_partners=new_partners)
+    process(file.pk, progress)
+    return InboundFile.objects.get(pk=file.pk)
+
+
+def process(file_id: int, progress: Progress | None = None) -> None:
+    """Applies what is new or due in a file, then whatever that made due. Safe to run twice."""
+    _run(file_id, progress)
+    run_due()
+
+
+def run_due() -> None:
+    while due := InboundDocument.objects.filter(status=Status.DUE).order_by("id").values_list("file_id").first():
+        _run(due[0], None)
+
+
+def wake(documents: QuerySet[InboundDocument]) -> int:
+    """Marks held documents to be run again by `run_due`, or by the sweep should the caller die first."""
+    return documents.filter(status=Status.HELD).update(status=Status.DUE)
+
+
+def run_again(file: InboundFile, *, by: Actor) -> None:
+    by.require_admin()
+    with transaction.atomic():
+        wake(file.documents.all())
+        audit.record(by, "inbox.rerun", f"file:{file.pk}", f"Ran the held documents of {file.name} again")
+    run_due()
+
+
+def run_document_again(document: InboundDocument, *, by: Actor) -> None:
+    by.require_admin()
+    with transaction.atomic():
+        if not wake(InboundDocument.objects.filter(pk=document.pk)):
+            raise Stale("This document is no longer held.")
+        audit.record(by, "inbox.rerun", f"file:{document.file_id}", f"Ran {document} again")
+    run_due()
+
+
+def has_only_wrong_counts(document: InboundDocument) -> bool:
+    """Whether nothing else holds it. A missing trailer or a mismatched control number is never waived."""
+    errors = errors_in(map(Fault.from_json, document.faults))
+    held = document.status == Status.HELD and document.cause == Cause.FAULTY
+    return held and bool(errors) and all(map(is_wrong_count, errors))
+
+
+def accept_wrong_count(document: InboundDocument, why: str, *, by: Actor) -> None:
+    """A wrong count can mean that segments were lost, so someone vouches for the document, with a reason."""
+    by.require_admin()
+    if not why.strip():
+        raise Refusal("Say why the document can be trusted, such as who confirmed its lines.")
+    with transaction.atomic():
+        row = InboundDocument.objects.filter(pk=document.pk)
+        held = row.select_for_update(no_key=True).defer("text").get()
+        if not has_only_wrong_counts(held):
+            raise Refusal("Only a document that is held for nothing but a wrong count can be accepted as it is.")
+        row.update(counts_waived=True, status=Status.DUE)
+        summary = f"Accepted {held} despite a wrong count. {held.reason} Why: {why.strip()}"
+        audit.record(by, "inbox.count_waived", f"file:{held.file_id}", summary, after={"document": held.pk})
+    run_due()
+    document.refresh_from_db()
+    if document.thread:
+        audit.record(by, "inbox.count_waived", document.thread, summary, after={"document": held.pk})
+
+
+def abandoned_files() -> list[int]:
+    idle = InboundFile.objects.filter(finished_at=None, worked_at__lt=timezone.now() - ABANDONED_AFTER)
+    return list(idle.order_by("id").values_list("id", flat=True))
+
+
+def is_reading_a_long_file() -> bool:
+    busy = InboundFile.objects.filter(finished_at=None, worked_at__gte=timezone.now() - ABANDONED_AFTER)
+    return busy.filter(document_count__gt=_LONG_FILE_DOCUMENTS).exists()
+
+
+def _run(file_id: int, progress: Progress | None) -> None:
+    file = InboundFile.objects.get(pk=file_id)
+    source = open_source(file.read())
+    router = Router(file)
+    InboundFile.objects.filter(pk=file_id).update(
+        format=source.format,
+        faults=[fault.as_json() for fault in source.faults[:MOST_FAULTS]],
+        document_count=source.count,
+        worked_at=timezone.now(),
+        finished_at=None,
+    )
+    _hold_unreadable(file, source)
+    settled = frozenset(file.documents.exclude(status=Status.DUE).values_list("position", flat=True))
+    for batch in _batches(source.parcels(settled)):
+        apply_batch(file, batch, router)
+        if progress:
+            progress(batch[-1].position, source.count)
+    if isinstance(source, X12Source):
+        send_receipts(file, source, router)
+    # A position that this release no longer finds in the file must not stay due for ever.
+    file.documents.filter(status=Status.DUE, position__gt=source.count).update(status=Status.HELD)
+    InboundFile.objects.filter(pk=file_id).update(finished_at=timezone.now())
+
+
+def _hold_unreadable(file: InboundFile, source: Source) -> None:
+    errors = source.unclaimed_errors() if isinstance(source, X12Source) else errors_in(source.faults)
+    if not errors and not source.count:
+        errors = [Fault("error", "The file has an envelope, but no document in it")]
+    if errors:
+        values = {"status": Status.HELD, "cause": Cause.FAULTY, "reason": summarise(errors)}
+        InboundDocument.objects.update_or_create(file=file, position=0, defaults=values)
+    else:
+        file.documents.filter(position=0).delete()
+
+
+def _batches(parcels: Iterable[Parcel]) -> Iterator[list[Parcel]]:
+    batch: list[Parcel] = []
+    size = 0
+    for parcel in parcels:
+        batch.append(parcel)
+        size += len(parcel.text)
+        if len(batch) >= _BATCH_DOCUMENTS or size >= _BATCH_CHARACTERS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

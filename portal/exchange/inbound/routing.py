@@ -1,0 +1,108 @@
+"""Finds the one partnership that a document belongs to."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from django.db import IntegrityError, transaction
+
+from portal.core import stored_json
+from portal.exchange.arrivals import Cause
+from portal.exchange.document_types import DOCUMENT_TYPES, Origin, Parcel
+from portal.exchange.models import InboundFile
+from portal.partners.actors import SYSTEM
+from portal.partners.models import Partnership
+from portal.partners.partnerships import Side, Terms, open_partnership
+
+
+class Unroutable(Exception):
+    def __init__(self, cause: Cause, reason: str, partnership: Partnership | None = None) -> None:
+        super().__init__(reason)
+        self.cause, self.partnership = cause, partnership
+
+
+def buyers_of(mailbox_id: int) -> list[int]:
+    """A file in a folder may speak only for the buyers whose transports watch it."""
+    return list(Partnership.objects.filter(transport__mailbox=mailbox_id).values_list("buyer_id", flat=True))
+
+
+class Router:
+    """Serves one run of one file, and asks the database once for each pair of ids."""
+
+    def __init__(self, file: InboundFile) -> None:
+        self.allowed_buyers = file.allowed_buyers
+        self.from_mailbox = file.mailbox_id is not None
+        if file.mailbox_id:
+            # A partnership may have been added to the folder since the file was held.
+            self.allowed_buyers = sorted({*self.allowed_buyers, *buyers_of(file.mailbox_id)})
+        self.terms = None if file.new_partner_terms is None else stored_json.load(Terms, file.new_partner_terms)
+        self._known: dict[tuple[tuple[str, str], tuple[str, str]], list[Partnership]] = {}
+
+    def candidates(self, origin: Origin) -> list[Partnership]:
+        """The partnerships under the envelope's ids that this file may speak for."""
+        address = (origin.sender, origin.receiver)
+        if address not in self._known:
+            found = Partnership.objects.select_related("buyer", "supplier").filter(
+                buyer_qualifier=origin.sender[0],
+                buyer_isa_id=origin.sender[1],
+                supplier_qualifier=origin.receiver[0],
+                supplier_isa_id=origin.receiver[1],
+            )
+            if self.allowed_buyers is not None:
+                found = found.filter(buyer_id__in=self.allowed_buyers)
+            self._known[address] = list(found.order_by("id"))
+        return self._known[address]
+
+    def route(self, parcel: Parcel) -> Partnership:
+        matches = self._matches(parcel) or self._open(parcel)
+        if len(matches) > 1:
+            names = ", ".join(str(match.supplier) for match in matches[:5])
+            reason = f"It could be for several suppliers ({names}), and no single vendor number says which."
+            raise Unroutable(Cause.UNKNOWN_SENDER, reason)
+        if not matches:
+            raise self._unknown(parcel)
+        partnership = matches[0]
+        if partnership.state == Partnership.State.PAUSED:
+            raise Unroutable(Cause.NOT_LIVE, f"The partnership of {partnership} is paused.", partnership)
+        if partnership.state == Partnership.State.TEST and parcel.origin.usage == "P":
+            reason = f"This is a production document, but the partnership of {partnership} is still in test."
+            raise Unroutable(Cause.NOT_LIVE, reason, partnership)
+        return partnership
+
+    def _matches(self, parcel: Parcel) -> Sequence[Partnership]:
+        candidates, numbers = self.candidates(parcel.origin), parcel.reading.vendor_numbers
+        if numbers:
+            named = [each for each in candidates if each.vendor_number in numbers]
+            return named or [each for each in candidates if not each.vendor_number]
+        choose = getattr(DOCUMENT_TYPES.get(parcel.kind), "choose", None)
+        if len(candidates) > 1 and choose and (chosen := choose(parcel, candidates)):
+            return list(chosen)
+        return [each for each in candidates if not each.vendor_number] or candidates
+
+    def _open(self, parcel: Parcel) -> Sequence[Partnership]:
+        origin, reading = parcel.origin, parcel.reading
+        if not self.terms or not getattr(DOCUMENT_TYPES.get(parcel.kind), "opens_partnerships", False):
+            return []
+        if any(len(q) > 4 or len(isa_id) > 35 for q, isa_id in (origin.sender, origin.receiver)):
+            return []
+        # Where these ids already serve suppliers told apart by vendor number, so is the new one.
+        number = reading.vendor_numbers[0][:80] if self.candidates(origin) else ""
+        buyer, supplier = Side(*origin.sender, reading.buyer_name), Side(*origin.receiver, reading.supplier_name)
+        # Another file may have opened it a moment ago; either way it is there to be found.
+        with suppress(IntegrityError), transaction.atomic():
+            open_partnership(buyer, supplier, self.terms, vendor_number=number, by=SYSTEM)
+        del self._known[origin.sender, origin.receiver]
+        return self._matches(parcel)
+
+    def _unknown(self, parcel: Parcel) -> Unroutable:
+        sender, receiver = (":".join(side) for side in (parcel.origin.sender, parcel.origin.receiver))
+        numbers = parcel.reading.vendor_numbers
+        vendor = f" and vendor number {numbers[0]}" if numbers and self.candidates(parcel.origin) else ""
+        address = f"sender {sender} with receiver {receiver}{vendor}"
+        if self.from_mailbox:
+            advice = "Add it, and give its transport the same incoming folder."
+            return Unroutable(Cause.UNKNOWN_SENDER, f"No partnership that uses this folder has {address}. {advice}")
+        if self.allowed_buyers is not None:
+            return Unroutable(Cause.NOT_ALLOWED, f"None of your organisation's partnerships has {address}.")
+        return Unroutable(
+            Cause.UNKNOWN_SENDER, f"Unknown sender: no partnership has {address}. Add it, then run this again."
+        )

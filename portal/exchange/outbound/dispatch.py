@@ -1,0 +1,178 @@
+"""Sends the outbox through each partnership's transport, in order within a thread, retrying for three days.
+
+Delivery is at least once. A worker that dies between sending and recording leaves a document to
+be sent again, with the same bytes, file name and idempotency key.
+"""
+
+import logging
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from portal.core.errors import Refusal
+from portal.core.formats import counted
+from portal.core.jobs import enqueue
+from portal.core.retries import next_attempt
+from portal.exchange.claims import Claim, claiming, unclaimed
+from portal.exchange.models import OutboundDocument, Transport, pushing
+from portal.exchange.outbound import delivery
+from portal.exchange.transports.connections import HOW, Send, open_sender
+from portal.exchange.transports.failures import DocumentRefused, TransportFailure
+from portal.partners import audit
+from portal.partners.actors import SYSTEM, Actor
+from portal.partners.models import Partnership
+
+logger = logging.getLogger(__name__)
+
+# A run then gives its worker back and queues the rest, so that a backlog does not starve others.
+_MOST_IN_A_RUN = 200
+
+
+def due() -> QuerySet[OutboundDocument]:
+    """What can be sent now. A document waits behind any undelivered one of its thread, even one given up on."""
+    earlier = delivery.undelivered().filter(thread=OuterRef("thread"), pk__lt=OuterRef("pk")).exclude(thread="")
+    ready = delivery.undelivered().filter(pushing(), failed_at=None, next_attempt_at__lte=timezone.now())
+    return ready.exclude(partnership__state=Partnership.State.PAUSED).filter(~Exists(earlier))
+
+
+def partnerships_due() -> list[int]:
+    free = Transport.objects.filter(unclaimed(), pk__in=due().values("partnership_id"))
+    return list(free.values_list("pk", flat=True))
+
+
+def wake(partnership_id: int) -> None:
+    """Hurries delivery once the transaction commits. Without this, the sweep gets to it."""
+    from portal.exchange import tasks
+
+    if Transport.objects.filter(pk=partnership_id).exclude(outgoing_folder="", url="").exists():
+        enqueue(tasks.deliver, partnership_id)
+
+
+def deliver(partnership_id: int) -> None:
+    """Sends what is due for one partnership. Safe to run twice, or in two places at once."""
+    mine = due().filter(partnership_id=partnership_id).order_by("id")
+    if not mine.all().exists():
+        return
+    with claiming(Transport.objects.filter(pk=partnership_id)) as claim:
+        if not claim:
+            return
+        transport = Transport.objects.get(pk=partnership_id)
+        problem = _run(transport, mine, claim)
+        if problem and claim.renew():
+            for document_id in list(mine.values_list("pk", flat=True)):
+                _note_failure(document_id, problem, count=True)
+    # Whoever queued a document during this run found the claim taken.
+    if mine.all().exists():
+        wake(partnership_id)
+
+
+def _run(transport: Transport, mine: QuerySet[OutboundDocument], claim: Claim) -> str:
+    """Returns why nothing more can be sent, if that is so."""
+    try:
+        with open_sender(transport) as send:
+            for _ in range(_MOST_IN_A_RUN):
+                document_id = mine.values_list("pk", flat=True).first()
+                if document_id is None or not claim.renew():
+                    break
+                _send(document_id, send, HOW[transport.kind])
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        return _explain(error)
+    return ""
+
+
+def _send(document_id: int, send: Send, how: str) -> None:
+    row = OutboundDocument.objects.filter(pk=document_id)
+    # Counted first, so that a try which kills its worker is counted too.
+    row.update(attempts=F("attempts") + 1, first_attempt_at=Coalesce("first_attempt_at", timezone.now()))
+    try:
+        send(row.select_related("partnership").defer("json_content").get())
+    except DocumentRefused as failure:
+        _note_failure(document_id, str(failure))
+    except Exception as error:
+        _note_failure(document_id, _explain(error))
+        raise
+    else:
+        with transaction.atomic():
+            delivery.mark_delivered(delivery.lock(document_id), how, by=SYSTEM)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, TransportFailure):
+        return str(error)
+    logger.error("Delivery failed", exc_info=error)
+    return f"Sending failed ({type(error).__name__}); see the log."
+
+
+@transaction.atomic
+def _note_failure(document_id: int, problem: str, *, count: bool = False) -> None:
+    document, now = delivery.lock(document_id), timezone.now()
+    if document.delivered_at or document.failed_at:
+        return
+    document.attempts += count
+    document.problem, document.first_attempt_at = problem, document.first_attempt_at or now
+    if again := next_attempt(document.attempts, document.first_attempt_at):
+        document.next_attempt_at = again
+    else:
+        document.failed_at = now
+        # The timeline is for both sides, so the cause, which names servers and folders, stays out of it.
+        summary = f"The {document.label} could not be delivered in three days of trying"
+        delivery.record(document, "document.failed", summary, by=SYSTEM)
+    document.save()
+
+
+def hurry(partnership: Partnership) -> None:
+    """Ends the wait of what is being retried, as after a change of transport."""
+    delivery.undelivered().filter(partnership=partnership, failed_at=None).update(next_attempt_at=timezone.now())
+    wake(partnership.pk)
+
+
+@transaction.atomic
+def retry_all(partnership: Partnership, *, by: Actor) -> int:
+    """Tries every undelivered document now. Those given up on get three more days."""
+    by.require_admin()
+    waiting = delivery.undelivered().filter(partnership=partnership)
+    waiting.exclude(failed_at=None).update(**_fresh_start())
+    count = waiting.count()
+    audit.record(by, "outbox.retried", partnership.subject, f"Tried {counted(count, 'undelivered document')} again")
+    hurry(partnership)
+    return count
+
+
+@transaction.atomic
+def resend(document: OutboundDocument, *, by: Actor) -> None:
+    """The same bytes and control numbers, once more."""
+    by.require_admin()
+    locked = delivery.lock(document.pk)
+    if OutboundDocument.objects.filter(replaces=locked).exists():
+        raise Refusal("This document was reissued. Resend the one that took its place.")
+    row = OutboundDocument.objects.filter(pk=locked.pk)
+    # The buyer has presumably mended its side, and will judge the document anew.
+    row.filter(receipt=row.model.Receipt.REJECTED).update(
+        receipt=row.model.Receipt.AWAITED, findings=[], settled_at=None, settled_by=None
+    )
+    row.update(
+        **_fresh_start(),
+        resends=locked.resends + bool(locked.delivered_at),
+        delivered_at=None,
+        delivered_how="",
+        receipt_due_at=None,
+        overdue_at=None,
+        closed_at=None,
+    )
+    delivery.record(locked, "document.resent", f"Queued the {locked.label} to be sent again", by=by)
+    wake(locked.partnership_id)
+
+
+def _fresh_start() -> dict[str, Any]:
+    return {
+        "attempts": 0,
+        "first_attempt_at": None,
+        "next_attempt_at": timezone.now(),
+        "failed_at": None,
+        "problem": "",
+    }

@@ -1,0 +1,78 @@
+"""The write path that every move on an order shares: lock it, then revise it or set its status."""
+
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from portal.core import stored_json
+from portal.core.formats import cents
+from portal.exchange.models import InboundDocument
+from portal.orders import lifecycle
+from portal.orders.lifecycle import Move, Status
+from portal.orders.models import Line, Order, Revision
+from portal.orders.values import OrderHeader, OrderLine, total_of
+from portal.partners import audit
+from portal.partners.actors import Actor
+from portal.partners.models import Partnership
+
+
+def lock_order(order_id: int) -> Order:
+    """The order as it is now, held until the transaction ends."""
+    # Locked first and read after: a join read with the lock could carry rows from before the wait.
+    Order.objects.select_for_update(no_key=True).values_list("pk").get(pk=order_id)
+    return Order.objects.select_related("partnership__buyer", "partnership__supplier").get(pk=order_id)
+
+
+def deadline(partnership: Partnership, start: datetime | None = None) -> datetime:
+    return (start or timezone.now()) + timedelta(hours=partnership.response_hours)
+
+
+def set_figures(order: Order, header: OrderHeader, lines: list[OrderLine]) -> None:
+    ship_to = header.details.party("ST", "BS")
+    order.ship_to = ship_to.label[:80] if ship_to else ""
+    order.currency = header.currency if len(header.currency) == 3 else ""
+    order.line_count = sum(not line.cancelled for line in lines)
+    order.total = cents(total_of(lines))
+
+
+def revise(order: Order, header: OrderHeader, lines: list[OrderLine], source: InboundDocument | None) -> None:
+    """Adds a revision. `lines` is the whole order; only those that differ get a new row."""
+    stored = {row.key: row for row in order.lines_at()}
+    changed = [line for line in lines if line.key not in stored or stored[line.key].value != line]
+    order.revision += 1
+    replaced = [stored[line.key].pk for line in changed if line.key in stored]
+    Line.objects.filter(pk__in=replaced).update(until=order.revision)
+    Line.objects.bulk_create(Line.of(line, order, order.revision) for line in changed)
+    Revision.objects.create(order=order, number=order.revision, header=stored_json.dump(header), source=source)
+    order.header = header
+    set_figures(order, header, lines)
+    order.save()
+
+
+def set_status(order: Order, status: str, *, waiting_since: datetime | None = None) -> None:
+    """`waiting_since` is when the change that the supplier must now answer became its to answer."""
+    order.status = status
+    if status == Status.AWAITING_RESPONSE:
+        order.respond_by = order.first_due_at
+    else:
+        order.respond_by = deadline(order.partnership, waiting_since) if status in lifecycle.PENDING else None
+    order.save()
+
+
+@transaction.atomic
+def mark_received(order: Order, *, by: Actor) -> Order:
+    order = lock_order(order.pk)
+    by.require_buyer(order.partnership)
+    lifecycle.require(Move.RECEIVE, order.standing)
+    before = order.status
+    set_status(order, Status.RECEIVED)
+    audit.record(
+        by,
+        "order.closed",
+        order.thread,
+        "Marked as received",
+        before={"status": before},
+        after={"status": order.status},
+    )
+    return order

@@ -1,0 +1,1 @@
+"""People's accounts: invitations, signing in, two-factor authentication, and managing others."""

@@ -1,0 +1,90 @@
+"""The fields that a rep may correct, with those that the buyer's system named first."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+
+from acknowledgments.assessment import AnsweredLine
+from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH
+from portal.exchange.outbound.progress import findings_of
+from portal.exchange.outbound.receipt_errors import Finding
+from portal.reissues.corrections import WITHOUT_TERMS, action_values, label_of, values_of
+from portal.reissues.sources import Source
+from portal.x12.values import same_number
+
+# Django takes 1,000 fields in one request.
+_MOST_FIELDS = 300
+_FIRST_ID = 7
+_WRITTEN_FROM = {("BAK", 8): "supplier_order_number", ("BCA", 9): "supplier_order_number", ("N9", 3): "note_title"}
+
+
+class CorrectionForm(forms.Form):
+    def __init__(self, source: Source, data: Any = None) -> None:
+        super().__init__(data, initial=values_of(source.answer))
+        answer, findings = source.answer, findings_of(source.document)
+        self.fields["supplier_order_number"] = forms.CharField(
+            label="Your order number", required=False, max_length=ORDER_NUMBER_LENGTH
+        )
+        self._point_out("supplier_order_number", findings)
+        for name in ("note_title", "note"):
+            if getattr(answer, name):
+                self.fields[name] = _field(name, f"The order's {label_of(name)}")
+                self._point_out(name, [each for each in findings if not each.line])
+        # Where the receipt names lines, only those are open to correction.
+        lines = source.lines(answer)
+        found = [(each, _about(each, place, findings)) for place, each in enumerate(lines, 1)]
+        for each, own in [pair for pair in found if pair[1]] or found:
+            if len(self.fields) < _MOST_FIELDS:
+                self._add_line(each, own)
+        if answer.supplement and source.document.kind == "855":
+            self.fields[WITHOUT_TERMS] = forms.BooleanField(
+                required=False, label="Leave out addresses, contacts, terms and charges"
+            )
+
+    def _add_line(self, answered: AnsweredLine, findings: Sequence[Finding]) -> None:
+        actions = answered.answer.actions
+        for index, action in enumerate(actions):
+            part = f", {action.label.lower()} part" if len(actions) > 1 else ""
+            for name in action_values(answered.line.key, index, action):
+                self.fields[name] = _field(name, f"Line {answered.line.label}{part}: {label_of(name)}")
+                self._point_out(name, findings)
+
+    def _point_out(self, name: str, findings: Sequence[Finding]) -> None:
+        if any(_field_at(each) == name.rpartition(".")[2] for each in findings):
+            self.fields[name].help_text = "The buyer's system found a fault here."
+            self.fields[name].widget.attrs["aria-invalid"] = "true"
+
+    def corrections(self) -> dict[str, str]:
+        """Only what the rep changed: a browser alters line ends and spaces by itself."""
+        typed = {
+            name: ("yes" if value else "") if name == WITHOUT_TERMS else value.replace("\r\n", "\n")
+            for name, value in self.cleaned_data.items()
+            if name in self.data
+        }
+        return {name: text for name, text in typed.items() if text != self.initial[name].replace("\r\n", "\n").strip()}
+
+
+def _field(name: str, label: str) -> forms.CharField:
+    field = name.rpartition(".")[2]
+    if field == "note":
+        return forms.CharField(label=label, required=False, max_length=NOTE_LENGTH, widget=forms.Textarea({"rows": 2}))
+    if field.startswith("type"):
+        hint = "Such as VN for your own item number, or UP for a UPC."
+        invalid = {"invalid": "Give two capital letters or digits."}
+        return forms.RegexField(r"^[A-Z0-9]{2}$", strip=True, label=label, help_text=hint, error_messages=invalid)
+    return forms.CharField(label=label, required=field != "note_title", max_length=80)
+
+
+def _field_at(finding: Finding) -> str:
+    """The field that the element at fault is written from."""
+    element = finding.element or 0
+    if finding.tag == "ACK" and element >= _FIRST_ID:
+        position, is_value = divmod(element - _FIRST_ID, 2)
+        return f"{'id' if is_value else 'type'}{position}"
+    return "note" if finding.tag in ("MSG", "MTX") else _WRITTEN_FROM.get((finding.tag, element), "")
+
+
+def _about(answered: AnsweredLine, place: int, findings: Sequence[Finding]) -> list[Finding]:
+    line_id = answered.line.line_id
+    return [each for each in findings if (same_number(each.line, line_id) if line_id else each.ordinal == place)]

@@ -1,0 +1,1 @@
+"""The rep's pages."""

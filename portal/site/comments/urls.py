@@ -1,9 +1,0 @@
-from django.urls import path
-
-from portal.site.comments import views
-
-urlpatterns = [
-    path("orders/<id:order_id>/comments/", views.comment, name="order-comment"),
-    path("orders/<id:order_id>/nudge/", views.nudge, name="order-nudge"),
-    path("overview/nudge/", views.nudge_overdue, name="nudge-overdue"),
-]

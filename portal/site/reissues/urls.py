@@ -1,5 +1,0 @@
-from django.urls import path
-
-from portal.site.reissues import views
-
-urlpatterns = [path("documents/out/<id:document_id>/reissue/", views.reissue, name="reissue")]

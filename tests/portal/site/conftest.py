@@ -1,0 +1,1 @@
+from tests.portal.site.fixtures import peopled  # noqa: F401

@@ -1,1 +1,0 @@
-from tests.production.fixtures import peopled  # noqa: F401
