@@ -1,5 +1,6 @@
 """Numbers and dates as people read them."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -41,3 +42,15 @@ def day(value: date | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(sentences: Sequence[str], most: int) -> list[str]:
+    """At most that many sentences, and then one that counts the rest."""
+    left_out = len(sentences) - most
+    return [*sentences[:most], f"And {left_out:,} more."] if left_out > 0 else list(sentences)
+
+
+def list_few(phrases: Sequence[str], most: int) -> str:
+    """The same inside one sentence: "a; b; and 3 more"."""
+    left_out = len(phrases) - most
+    return "; ".join([*phrases[:most], f"and {left_out:,} more"] if left_out > 0 else phrases)

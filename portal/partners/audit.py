@@ -7,9 +7,10 @@ from typing import Any
 from django.dispatch import Signal
 
 from portal.partners.actors import Actor
+from portal.partners.events import announce
 from portal.partners.models import AuditEvent
 
-# Sent inside the transaction, with `events`: the way for an upper layer to hear what happened.
+# Sent inside the transaction with `events`, for a program that follows the whole log. Ackline uses `events.listen`.
 recorded = Signal()
 
 MASK = "(hidden)"
@@ -39,7 +40,9 @@ def record_all(events: Sequence[AuditEvent]) -> None:
     for each in events:
         each.summary, each.before, each.after = masked(each.summary), masked(each.before), masked(each.after)
     if events:
-        recorded.send(AuditEvent, events=AuditEvent.objects.bulk_create(events))
+        saved = AuditEvent.objects.bulk_create(events)
+        announce(saved)
+        recorded.send(AuditEvent, events=saved)
 
 
 def masked(value: Any) -> Any:
