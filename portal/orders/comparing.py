@@ -8,6 +8,9 @@ from portal.orders.facts import Fact, facts_of, header_facts, id_words
 from portal.orders.models import Order
 from portal.orders.values import OrderHeader, OrderLine
 
+# The facts that say which item a line is. An added line shows them in its heading, not as changes.
+_NAMING = ("Item", "Description")
+
 
 @dataclass(frozen=True, slots=True)
 class FieldChange:
@@ -38,12 +41,13 @@ def compare_headers(before: OrderHeader, after: OrderHeader) -> list[FieldChange
 
 
 def compare_lines(before: OrderLine | None, after: OrderLine) -> LineChange:
-    was_open = before is not None and not before.cancelled
+    if before is None or before.cancelled:
+        if after.cancelled:
+            return LineChange(after, "same", [])
+        facts = [(label, texts) for label, texts in _line_facts(after) if label not in _NAMING]
+        return LineChange(after, "added", _differences([], facts))
     if after.cancelled:
-        fields = [FieldChange("Quantity", [_quantity(before)], [])] if before and was_open else []
-        return LineChange(after, "cancelled" if was_open else "same", fields)
-    if before is None or not was_open:
-        return LineChange(after, "added", _differences([], [f for f in _line_facts(after) if f[0] not in _NAMING]))
+        return LineChange(after, "cancelled", [FieldChange("Quantity", [_quantity(before)], [])])
     fields = _differences(_line_facts(before), _line_facts(after))
     return LineChange(after, "changed" if fields else "same", fields)
 
@@ -56,9 +60,6 @@ def compare_revisions(order: Order, first: int, second: int) -> Comparison:
     lines = [compare_lines(before.get(row.key), row.value) for row in changed]
     header = compare_headers(order.header_at(first), order.header_at(second))
     return Comparison(header, [line for line in lines if line.kind != "same"])
-
-
-_NAMING = ("Item", "Description")
 
 
 def _quantity(line: OrderLine) -> str:

@@ -44,8 +44,9 @@ def _facts(details: values.Details) -> Iterator[tuple[str, str]]:
         yield from ((_label("party", party.role, "Party"), text) for text in party_lines(party))
     yield from (("Contact", _contact(contact)) for contact in details.contacts)
     # An L1 with no description only introduces the notes beneath it.
-    for each in (each for each in details.references if each.kind != "L1" or each.description):
-        yield _label("reference", each.kind, "Reference"), _joined((each.value, each.description), " · ")
+    for each in details.references:
+        if each.kind != "L1" or each.description:
+            yield _label("reference", each.kind, "Reference"), _joined((each.value, each.description), " · ")
     yield from (("Payment terms", _terms(terms)) for terms in details.terms)
     yield from (("Freight", _freight(terms)) for terms in details.freight)
     for carrier in details.carriers:
@@ -80,15 +81,24 @@ def _contact(contact: values.Contact) -> str:
 
 
 def _terms(terms: values.PaymentTerms) -> str:
-    discount = net = ""
-    if terms.discount_percent:
-        limit = f" within {terms.discount_days} days" if terms.discount_days else ""
-        limit = limit or (f" by {day(terms.discount_date)}" if terms.discount_date else "")
-        discount = f"{quantity(terms.discount_percent)}% off{limit}"
-    if terms.net_days or terms.net_date:
-        net = f"net {terms.net_days} days" if terms.net_days else f"due {day(terms.net_date)}"
-    text = _joined((_joined((discount, net)), terms.description), " · ")
+    figures = _joined((_discount(terms), _net(terms)))
+    text = _joined((figures, terms.description), " · ")
     return text[:1].upper() + text[1:]
+
+
+def _discount(terms: values.PaymentTerms) -> str:
+    if not terms.discount_percent:
+        return ""
+    off = f"{quantity(terms.discount_percent)}% off"
+    if terms.discount_days:
+        return f"{off} within {terms.discount_days} days"
+    return f"{off} by {day(terms.discount_date)}" if terms.discount_date else off
+
+
+def _net(terms: values.PaymentTerms) -> str:
+    if terms.net_days:
+        return f"net {terms.net_days} days"
+    return f"due {day(terms.net_date)}" if terms.net_date else ""
 
 
 def _freight(terms: values.FreightTerms) -> str:
@@ -104,5 +114,7 @@ def _charge(charge: values.Charge) -> str:
 
 def _pack(pack: values.Pack) -> str:
     size = f"{quantity(pack.size)} {pack.unit}" if pack.size else ""
-    outer = f"{quantity(pack.count)} × {size}" if pack.count and size else size or quantity(pack.count)
-    return _joined((outer, f"inner pack of {quantity(pack.inner)}" if pack.inner else ""))
+    count = quantity(pack.count)
+    outer = f"{count} × {size}" if pack.count and size else (size or count)
+    inner = f"inner pack of {quantity(pack.inner)}" if pack.inner else ""
+    return _joined((outer, inner))

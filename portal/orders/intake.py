@@ -15,6 +15,7 @@ from portal.orders.models import Line, Order, Revision
 from portal.orders.reading import CANCEL, REPLACE
 from portal.orders.values import PurchaseOrder
 from portal.partners import audit
+from portal.partners.events import Event
 
 # An 850 that replaces or cancels is a change; the app that handles changes puts itself here.
 CHANGE_HANDLERS: list[Callable[[Sequence[Arrival]], None]] = []
@@ -26,7 +27,8 @@ _Identity = tuple[int, bool, str, str]
 
 def take_orders(arrivals: Sequence[Arrival]) -> None:
     for is_change, run in groupby(arrivals, lambda arrival: arrival.value.purpose in (CANCEL, REPLACE)):
-        (CHANGE_HANDLERS[0] if is_change else _take_originals)(list(run))
+        take = CHANGE_HANDLERS[0] if is_change else _take_originals
+        take(list(run))
 
 
 def _take_originals(arrivals: Sequence[Arrival]) -> None:
@@ -97,17 +99,17 @@ def _store(new: Sequence[tuple[Arrival, Order]]) -> None:
     for arrival, order in new:
         arrival.applied(order.thread)
         summary = f"Order received from {order.partnership.buyer}: {counted(order.line_count, 'line')}"
-        events.append(
-            audit.event(arrival.by, "order.received", order.thread, summary, after={"file": arrival.document.file_id})
-        )
+        after = {"file": arrival.document.file_id}
+        events.append(audit.event(arrival.by, Event.ORDER_RECEIVED, order.thread, summary, after=after))
     audit.record_all(events)
     _wake_changes_that_came_first([order for _, order in new])
 
 
 def _wake_changes_that_came_first(orders: Sequence[Order]) -> None:
-    # The partnership is compared here, or SQLite would read all of its documents.
     numbers = [order.number for order in orders]
     held = InboundDocument.objects.filter(status=Status.HELD, cause=Cause.NO_ORDER, reference__in=numbers)
     partnerships = {order.partnership_id for order in orders}
-    if early := [pk for pk, partnership in held.values_list("pk", "partnership") if partnership in partnerships]:
+    # Compared in Python: with the partnership in the query, SQLite would read all of that partnership's documents.
+    early = [pk for pk, partnership in held.values_list("pk", "partnership") if partnership in partnerships]
+    if early:
         inbox.wake(InboundDocument.objects.filter(pk__in=early))

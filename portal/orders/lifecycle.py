@@ -75,7 +75,8 @@ class Rule:
         )
 
 
-_ANY_MOVE, _ANY_STATUS = tuple(Move), tuple(Status)
+_ANY_MOVE = tuple(Move)
+_ANY_STATUS = tuple(Status)
 _NEW = (Status.AWAITING_RESPONSE,)
 
 # The first rule that covers a move decides it.

@@ -6,6 +6,7 @@ from django.db.models import OuterRef, Q, Subquery
 from django.db.models.lookups import IsNull
 
 from portal.core.errors import Refusal
+from portal.core.typed_input import without_nul
 from portal.orders.models import Line, Order, OrderQuerySet
 from portal.partners.actors import Actor
 
@@ -52,22 +53,25 @@ def search(orders: OrderQuerySet, text: str) -> OrderQuerySet:
     A rare term is looked up in the trigram indexes. A common one is tried on each order as the
     list is read, which fills a page soon. The planner cannot choose between the two by itself.
     """
-    text = text.replace("\0", "").strip()[:_LONGEST_SEARCH]
+    text = without_nul(text).strip()[:_LONGEST_SEARCH]
     if not text:
         return orders
-    number, words = re.sub(r"(?i)^PO\s+#?", "", text), text.split()
+    number = re.sub(r"(?i)^PO\s+#?", "", text)
+    words = text.split()
     # One or two characters make a trigram only at the start of a word.
     in_number = Q(number__icontains=number) if len(number) > 2 else Q(number__istartswith=number)
-    test = _has_word if any(len(word) > 2 for word in words) else _starts_a_word
-    lines = Line.objects.filter(*map(test, words), until=None)
+    in_line = _has_word if any(len(word) > 2 for word in words) else _starts_a_word
+    lines = Line.objects.filter(*map(in_line, words), until=None)
     by_number = list(Order.objects.filter(in_number).values_list("pk", flat=True)[:_COMMON])
     by_line = list(lines.values_list("order_id", flat=True)[:_COMMON])
-    found = Q(pk__in={pk for ids in (by_number, by_line) if len(ids) < _COMMON for pk in ids})
+    rare = [ids for ids in (by_number, by_line) if len(ids) < _COMMON]
+    found = Q(pk__in={pk for ids in rare for pk in ids})
     if len(by_number) == _COMMON:
         found |= in_number
     if len(by_line) == _COMMON:
         # Not EXISTS, which PostgreSQL would answer by reading every matching line first.
-        found |= Q(IsNull(Subquery(lines.filter(order=OuterRef("pk")).values("key")[:1]), False))
+        first_match = Subquery(lines.filter(order=OuterRef("pk")).values("key")[:1])
+        found |= Q(IsNull(first_match, rhs=False))
     return orders.filter(found)
 
 

@@ -39,14 +39,17 @@ class LineFinder:
         known = sorted((self._by_id[value] for value in set(ids) if value in self._by_id), key=len)
         for index, lines in enumerate(known):
             # A widely shared id only adds votes, so that a long order is not searched once for each line.
-            for key in lines if index == 0 or len(lines) == 1 else [key for key in hits if key in lines]:
+            adds_candidates = index == 0 or len(lines) == 1
+            keys = list(lines) if adds_candidates else [key for key in hits if key in lines]
+            for key in keys:
                 hits[key].append(lines[key])
         most = max(map(len, hits.values()), default=0)
         return [found[0] for found in hits.values() if len(found) == most]
 
     def find(self, label: str, ids: Sequence[str] = ()) -> OrderLine:
         """By number, or without one by product id. The two must not point at different lines."""
-        numbered, by_id = self.numbered(label), self.with_ids(ids)
+        numbered = self.numbered(label)
+        by_id = self.with_ids(ids)
         if label and not numbered:
             raise UnclearLine(f"The order has no open line {label}.", by_id)
         keys = {line.key for line in by_id}

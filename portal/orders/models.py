@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.fields import DecimalField, ExactDecimal, OptionalDecimalField
+from portal.core.subjects import ORDER, subject_of
 from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument
 from portal.orders import lifecycle
@@ -71,7 +72,7 @@ class Order(models.Model):
     @property
     def thread(self) -> str:
         """The subject of its audit events, and the thread of its documents."""
-        return f"order:{self.pk}"
+        return subject_of(ORDER, self.pk)
 
     @property
     def origin(self) -> Origin:
@@ -80,7 +81,8 @@ class Order(models.Model):
     @property
     def standing(self) -> lifecycle.Standing:
         choreography = self.partnership.profile.choreography
-        return lifecycle.Standing(self.status, choreography, self.first_answered_at is not None, self.change_refused)
+        answered = self.first_answered_at is not None
+        return lifecycle.Standing(self.status, choreography, answered=answered, change_refused=self.change_refused)
 
     @property
     def is_overdue(self) -> bool:

@@ -47,7 +47,8 @@ def read_850(body: Body) -> Reading:
 
 def addressed(value: object, number: str, details: Details) -> Reading:
     """A reading with what the inbox needs in order to find, or open, its partnership."""
-    buyer, supplier = details.party("BY", "BT"), details.party(*VENDOR_ROLES)
+    buyer = details.party("BY", "BT")
+    supplier = details.party(*VENDOR_ROLES)
     return Reading(
         value, number, vendor_numbers(details), buyer.name if buyer else "", supplier.name if supplier else ""
     )
@@ -57,14 +58,14 @@ def _read_line(body: Body, index: int, key: int, section: Section, purpose: str)
     segment = body.segments[index]
     line_id, ordered, unit, price, basis = segment.leading(5)
     amount = read_number(ordered) or _NOTHING
-    # In a set that the grammar passed, these three are all that can still be wrong with a line.
+    # In a set that the grammar passed, only a line's quantity, unit and number can still be wrong.
     doubtful = body.faults or amount <= 0 or not unit or not (line_id + unit).isprintable()
     # A cancel needs nothing of its lines.
     if doubtful and purpose != CANCEL:
         _need_line_values(body, index)
     details = section.details
     line = OrderLine(
-        key, line_id, amount, unit, read_number(price), basis, segment.pairs(6), section.description, False, details
+        key, line_id, amount, unit, read_number(price), basis, segment.pairs(6), section.description, details=details
     )
     if details.stores or details.schedules:
         _check_breakdown(body, index, line)

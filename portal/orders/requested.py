@@ -35,16 +35,26 @@ def request_for(header: OrderHeader, line: OrderLine | None = None) -> Request:
         ship=_first_date(levels, SHIP_DATES),
         delivery=_first_date(levels, DELIVERY_DATES),
         cancel_after=_first_date(levels, _CANCEL_AFTER),
-        allows_backorders=next((_BACKORDER_CONDITIONS[c] for c in conditions if c in _BACKORDER_CONDITIONS), True),
-        allows_substitutes=next((_SUBSTITUTE_CONDITIONS[c] for c in conditions if c in _SUBSTITUTE_CONDITIONS), True),
+        allows_backorders=_allows(conditions, _BACKORDER_CONDITIONS),
+        allows_substitutes=_allows(conditions, _SUBSTITUTE_CONDITIONS),
         ship_complete="SC" in conditions,
     )
 
 
+def _allows(conditions: list[str], meanings: dict[str, bool]) -> bool:
+    """The first condition that speaks of it decides. What none speaks of is allowed."""
+    for code in conditions:
+        if code in meanings:
+            return meanings[code]
+    return True
+
+
 def _first_date(levels: tuple[Details, ...], kinds: tuple[str, ...]) -> date | None:
+    """At each level, plain dates outrank those of schedules. Of several dates of one kind, the last day counts."""
     for details in levels:
-        for dated in (details.dates, [(each.kind, each.day) for each in details.schedules if each.day]):
-            for kind in kinds if dated else ():
+        scheduled = [(each.kind, each.day) for each in details.schedules if each.day]
+        for dated in filter(None, (details.dates, scheduled)):
+            for kind in kinds:
                 if days := [day for code, day in dated if code == kind]:
                     return max(days)
     return None

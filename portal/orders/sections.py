@@ -104,8 +104,17 @@ class Section:
 
     def _itd(self, segment: Segment) -> None:
         at = segment.at
-        discount = read_number(at(3)), read_date(at(4)), read_count(at(5))
-        self._add("terms", values.PaymentTerms(at(1), at(2), *discount, read_date(at(6)), read_count(at(7)), at(12)))
+        terms = values.PaymentTerms(
+            kind=at(1),
+            basis=at(2),
+            discount_percent=read_number(at(3)),
+            discount_date=read_date(at(4)),
+            discount_days=read_count(at(5)),
+            net_date=read_date(at(6)),
+            net_days=read_count(at(7)),
+            description=at(12),
+        )
+        self._add("terms", terms)
 
     def _fob(self, segment: Segment) -> None:
         self._add("freight", values.FreightTerms(*map(segment.at, (1, 2, 3, 5, 9))))
@@ -115,8 +124,15 @@ class Section:
 
     def _sac(self, segment: Segment) -> None:
         at = segment.at
-        figures = read_cents(at(5)), read_number(at(7)), read_number(at(8))
-        self._add("charges", values.Charge(at(1), at(2) or at(4), *figures, at(15)))
+        charge = values.Charge(
+            side=at(1),
+            kind=at(2) or at(4),
+            amount=read_cents(at(5)),
+            percent=read_number(at(7)),
+            rate=read_number(at(8)),
+            description=at(15),
+        )
+        self._add("charges", charge)
 
     def _ctp(self, segment: Segment) -> None:
         at = segment.at
@@ -174,7 +190,8 @@ def split_sections(body: Body, line_tag: str) -> tuple[Section, Iterator[tuple[i
     segments = body.segments
     starts = [index for index, segment in enumerate(segments) if segment[0] == line_tag]
     ends = [*starts[1:], len(segments)]
-    header = Section(segments[1 : starts[0] if starts else len(segments)], body.component)
+    header_end = starts[0] if starts else len(segments)
+    header = Section(segments[1:header_end], body.component)
     lines = (
         (start, Section(segments[start + 1 : end], body.component)) for start, end in zip(starts, ends, strict=False)
     )

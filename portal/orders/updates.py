@@ -14,6 +14,7 @@ from portal.orders.models import Line, Order, Revision
 from portal.orders.values import OrderHeader, OrderLine, total_of
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 from portal.partners.models import Partnership
 
 
@@ -55,8 +56,10 @@ def set_status(order: Order, status: str, *, waiting_since: datetime | None = No
     order.status = status
     if status == Status.AWAITING_RESPONSE:
         order.respond_by = order.first_due_at
+    elif status in lifecycle.PENDING:
+        order.respond_by = deadline(order.partnership, waiting_since)
     else:
-        order.respond_by = deadline(order.partnership, waiting_since) if status in lifecycle.PENDING else None
+        order.respond_by = None
     order.save()
 
 
@@ -69,7 +72,7 @@ def mark_received(order: Order, *, by: Actor) -> Order:
     set_status(order, Status.RECEIVED)
     audit.record(
         by,
-        "order.closed",
+        Event.ORDER_CLOSED,
         order.thread,
         "Marked as received",
         before={"status": before},

@@ -52,11 +52,9 @@ class Party:
     @property
     def address(self) -> list[str]:
         place = " ".join(filter(None, (self.state, self.postal_code)))
-        return [
-            *self.more_names,
-            *self.street,
-            *filter(None, [", ".join(filter(None, (self.city, place, self.country)))]),
-        ]
+        last_line = ", ".join(filter(None, (self.city, place, self.country)))
+        lines = [*self.more_names, *self.street]
+        return [*lines, last_line] if last_line else lines
 
 
 @dataclass(slots=True)
@@ -195,7 +193,10 @@ class OrderLine:
     def item(self) -> str:
         """The id that the supplier is most likely to know the item by."""
         by_type = dict(reversed(self.ids))
-        return next((by_type[kind] for kind in _OWN_ID_TYPES if kind in by_type), self.ids[0][1] if self.ids else "")
+        for kind in _OWN_ID_TYPES:
+            if kind in by_type:
+                return by_type[kind]
+        return self.ids[0][1] if self.ids else ""
 
     @property
     def priced_per(self) -> int:
@@ -206,7 +207,7 @@ class OrderLine:
         return Decimal(0) if self.cancelled else self.worth(self.quantity)
 
     def matches(self, search: str) -> bool:
-        """By its number, or by part of a product id or the description. Nothing matches everything."""
+        """By its number, or by part of a product id or the description. An empty search matches."""
         text = search.strip().casefold()
         words = (self.description, *(value for _, value in self.ids))
         return text == self.label.casefold() or any(text in each.casefold() for each in words)
