@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from portal.core.subjects import ORDER, split_subject, subject_of
 from portal.orders.models import Order
 from portal.partners.models import AuditEvent, Organisation, Partnership, User
 
@@ -43,18 +44,18 @@ def name_subjects(subjects: set[str]) -> dict[str, Subject]:
     """At most one query for each kind."""
 
     def rows(kind: str, source: QuerySet[Any], *columns: str) -> list[tuple[Any, ...]]:
-        keys = [each.removeprefix(f"{kind}:") for each in subjects if each.startswith(f"{kind}:")]
-        return list(source.filter(pk__in=[int(key) for key in keys if key.isdecimal()]).values_list("pk", *columns))
+        ids = [pk for its_kind, pk in map(split_subject, subjects) if its_kind == kind and pk is not None]
+        return list(source.filter(pk__in=ids).values_list("pk", *columns))
 
     named = {each: Subject(each.replace(":", " ").capitalize()) for each in subjects}
-    for pk, number in rows("order", Order.objects.all(), "number"):
-        named[f"order:{pk}"] = Subject(f"PO {number}", reverse("order", args=[pk]))
+    for pk, number in rows(ORDER, Order.objects.all(), "number"):
+        named[subject_of(ORDER, pk)] = Subject(f"PO {number}", reverse("order", args=[pk]))
     for pk, name, email in rows("user", User.objects.all(), "name", "email"):
-        named[f"user:{pk}"] = Subject(name or email, reverse("person", args=[pk]))
+        named[subject_of("user", pk)] = Subject(name or email, reverse("person", args=[pk]))
     for pk, name in rows("organisation", Organisation.objects.all(), "name"):
-        named[f"organisation:{pk}"] = Subject(name, f"{reverse('people')}?organisation={pk}")
+        named[subject_of("organisation", pk)] = Subject(name, f"{reverse('people')}?organisation={pk}")
     for pk, buyer, supplier in rows("partnership", Partnership.objects.all(), "buyer__name", "supplier__name"):
-        named[f"partnership:{pk}"] = Subject(f"{buyer} and {supplier}", reverse("partnership", args=[pk]))
+        named[subject_of("partnership", pk)] = Subject(f"{buyer} and {supplier}", reverse("partnership", args=[pk]))
     return named
 
 

@@ -7,6 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Q, QuerySet, Subquery
 from django.utils import timezone
 
+from portal.core.subjects import ORDER, subject_of
 from portal.orders.models import Order
 from portal.partners.models import AuditEvent
 
@@ -68,9 +69,13 @@ def older_than(events: QuerySet[AuditEvent], event_id: int) -> QuerySet[AuditEve
 def _mentioning(text: str) -> Q:
     """A PO number finds that order's events, by index. Otherwise every word must be somewhere in the event."""
     if orders := Order.objects.filter(number=text).values_list("pk", flat=True)[:500]:
-        return Q(subject__in=[f"order:{pk}" for pk in orders])
+        return Q(subject__in=[subject_of(ORDER, pk) for pk in orders])
+    return Q(*map(_anywhere, text.split()))
+
+
+def _anywhere(word: str) -> Q:
     places = ("summary", "actor_name", "action", "user__email", "before", "after")
-    return Q(*(Q(*((f"{place}__icontains", word) for place in places), _connector=Q.OR) for word in text.split()))
+    return Q(*((f"{place}__icontains", word) for place in places), _connector=Q.OR)
 
 
 def _in_area(area: str) -> Q:

@@ -18,7 +18,8 @@ _PAGE = 50
 def audit_log(request: HttpRequest) -> HttpResponse:
     form = SearchForm(request.GET)
     found = form.events()
-    before, subject = form.cleaned_data.get("before"), form.cleaned_data.get("subject")
+    before = form.cleaned_data.get("before")
+    subject = form.cleaned_data.get("subject")
     events = list((older_than(found, before) if before else found)[: _PAGE + 1])
     context = {
         "form": form,

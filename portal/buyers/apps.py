@@ -5,7 +5,7 @@ class BuyersConfig(AppConfig):
     name = "portal.buyers"
 
     def ready(self) -> None:
-        from portal.buyers.totals import note_changed_orders
-        from portal.partners import audit
+        from portal.buyers.totals import EVENTS, note_changed_orders
+        from portal.partners import events
 
-        audit.recorded.connect(note_changed_orders)
+        events.listen(note_changed_orders, to=EVENTS)

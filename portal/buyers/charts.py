@@ -79,9 +79,12 @@ class Chart:
 
     @property
     def bars(self) -> list[Bar]:
-        top, slot, bars = self.top, 1 / len(self.weeks), []
+        top = self.top
+        slot = 1 / len(self.weeks)
+        bars = []
         for place, (monday, points) in enumerate(self.weeks):
-            left, reached = slot * (place + (1 - _BAR_SHARE) / 2), 0.0
+            left = slot * (place + (1 - _BAR_SHARE) / 2)
+            reached = 0.0
             for series, point in zip(self.series, points, strict=True):
                 if point.value is None:
                     continue

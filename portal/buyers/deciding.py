@@ -10,7 +10,7 @@ from acknowledgments.models import current_acknowledgment
 from changeorders import decisions
 from portal.buyers.filters import TO_DECIDE
 from portal.buyers.scope import Scope
-from portal.buyers.views.order_list import with_names
+from portal.buyers.selectors import with_names
 from portal.core.errors import Refusal, Stale
 from portal.orders import updates
 from portal.orders.models import Order
@@ -34,7 +34,7 @@ def decide_many(seen: Mapping[Order, int], *, accept: bool, by: Actor) -> Outcom
     outcome = Outcome()
     for order, answer_id in seen.items():
         try:
-            _decide(order, answer_id, accept, by)
+            _decide(order, answer_id, accept=accept, by=by)
         except Refusal as refusal:
             outcome.set_aside.append((order, " ".join(refusal.reasons)))
         else:
@@ -43,7 +43,7 @@ def decide_many(seen: Mapping[Order, int], *, accept: bool, by: Actor) -> Outcom
 
 
 @transaction.atomic
-def _decide(order: Order, answer_id: int, accept: bool, by: Actor) -> None:
+def _decide(order: Order, answer_id: int, *, accept: bool, by: Actor) -> None:
     order = updates.lock_order(order.pk)
     by.require_buyer(order.partnership)
     answer = current_acknowledgment(order)

@@ -120,12 +120,12 @@ class OrderFilter(forms.Form):
     def _chosen_partnerships(self) -> list[int]:
         """As ids rather than a join, so that the planner knows how many orders to expect."""
         buyer, supplier = self.cleaned_data["buyer"], self.cleaned_data["supplier"]
-        return [
-            pk
-            for pk, buyer_id, _, supplier_id, _ in self._partnerships
-            if supplier in ("", str(supplier_id))
-            and (buyer_id in self.actor.buyers if buyer == OURS else buyer in ("", str(buyer_id)))
-        ]
+        chosen = []
+        for pk, buyer_id, _, supplier_id, _ in self._partnerships:
+            buyer_fits = buyer_id in self.actor.buyers if buyer == OURS else buyer in ("", str(buyer_id))
+            if buyer_fits and supplier in ("", str(supplier_id)):
+                chosen.append(pk)
+        return chosen
 
     def _shown(self) -> Q:
         conditions = {

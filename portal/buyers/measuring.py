@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from itertools import pairwise
 
 from acknowledgments.values import ActionStatus
 from portal.buyers.models import Backorder, OrderFigures
@@ -23,9 +24,8 @@ def measure(order: Order, responses: Sequence[Response], now: datetime) -> tuple
     figures = OrderFigures(order=order, partnership=order.partnership, day=day, currency=order.currency, orders=1)
     _time_the_answer(figures, order, now)
     _score_lines(figures, responses)
-    standing = (
-        [] if order.status in lifecycle.FINAL else [response for response in responses if response.answer.is_current]
-    )
+    is_open = order.status not in lifecycle.FINAL
+    standing = [response for response in responses if is_open and response.answer.is_current]
     _weigh_what_is_open(figures, order, standing, now)
     backorders = [
         Backorder(
@@ -68,7 +68,8 @@ def _score_lines(figures: OrderFigures, responses: Sequence[Response]) -> None:
             figures.units_short += worst.short
         figures.price_changes += any(response.price is not None for response in history)
         is_late = any(part.days_late for response in history for part in response.parts)
-        figures.date_slips += is_late or any(map(Response.slips_from, history[1:], history))
+        has_slipped = any(later.slips_from(earlier) for earlier, later in pairwise(history))
+        figures.date_slips += is_late or has_slipped
 
 
 def _weigh_what_is_open(figures: OrderFigures, order: Order, standing: Sequence[Response], now: datetime) -> None:

@@ -69,17 +69,17 @@ class Response:
     def risk(self) -> Decimal:
         """The units that are not coming as ordered and on time, and any rise in the price of the rest."""
         doubtful = self._beyond([part for part in self.accepted if not part.days_late])
-        rise = (
-            max(Decimal(0), self.price - self.line.price) if self.price and self.line.price is not None else Decimal(0)
-        )
+        rise = Decimal(0)
+        if self.price and self.line.price is not None:
+            rise = max(rise, self.price - self.line.price)
         return self.line.worth(doubtful) + self.line.worth(self.line.quantity - doubtful, rise)
 
     def slips_from(self, earlier: "Response") -> bool:
         # In another revision, the buyer may have asked for the later date.
-        return self.answer.revision == earlier.answer.revision and any(
-            (now := self._last(kind)) and (before := earlier._last(kind)) and now > before
-            for kind in ("ship_date", "delivery_date")
-        )
+        if self.answer.revision != earlier.answer.revision:
+            return False
+        dates = [(earlier._last(kind), self._last(kind)) for kind in ("ship_date", "delivery_date")]
+        return any(before and now and now > before for before, now in dates)
 
     @property
     def words(self) -> str:
@@ -107,11 +107,11 @@ def responses_by_order(order_ids: Collection[int]) -> Iterator[tuple[int, list[R
     promises = Promise.objects.filter(acknowledgment__in=list(answers))
     ordered = promises.order_by("line__order_id", "acknowledgment_id", "key", "position")
     rows: Iterator[tuple[Any, ...]] = ordered.values_list("acknowledgment_id", *_LINE, *Part._fields).iterator(2000)
+    # A row is the answer's id and the line's columns, then from `cut` on those of one part.
     cut = 1 + len(_LINE)
     for order_id, of_order in groupby(rows, lambda row: answers[row[0]].order_id):
         responses = []
         for (answer_id, *line, item), of_line in groupby(of_order, itemgetter(slice(cut))):
-            responses.append(
-                Response(OrderLine(*line), item, answers[answer_id], [Part(*row[cut:]) for row in of_line])
-            )
+            parts = [Part(*row[cut:]) for row in of_line]
+            responses.append(Response(OrderLine(*line), item, answers[answer_id], parts))
         yield order_id, responses

@@ -15,17 +15,32 @@ from django.utils import timezone
 from portal.buyers.measuring import measure
 from portal.buyers.models import EXPOSURE, PERFORMANCE, Backorder, ChangedOrders, OpenTotals, OrderFigures, WeekTotals
 from portal.buyers.responses import responses_by_order
+from portal.core.subjects import order_id_in
 from portal.orders.models import Order
+from portal.partners.events import Event
 from portal.partners.models import AuditEvent
 
 _BATCH = 200
 _LOCK = 855_001
-_WITHOUT_EFFECT = ("document.", "order.commented", "order.nudged")
+
+# The events that can alter a figure.
+EVENTS = (
+    Event.ORDER_RECEIVED,
+    Event.ORDER_ANSWERED,
+    Event.ORDER_DECIDED,
+    Event.ORDER_CLOSED,
+    Event.CHANGE_RECEIVED,
+    Event.CHANGE_APPLIED,
+    Event.CHANGE_HELD,
+    Event.CHANGE_CLARIFIED,
+    Event.CHANGE_WITHDRAWN,
+    Event.CHANGE_ANSWERED,
+)
 
 
 def note_changed_orders(events: Sequence[AuditEvent], **_: object) -> None:
-    subjects = {event.subject for event in events if not event.action.startswith(_WITHOUT_EFFECT)}
-    _note(sorted(int(subject.removeprefix("order:")) for subject in subjects if subject.startswith("order:")))
+    order_ids = {order_id_in(event.subject) for event in events}
+    _note(sorted(pk for pk in order_ids if pk is not None))
 
 
 def is_current() -> bool:
@@ -79,7 +94,8 @@ def _take_turn() -> None:
 @transaction.atomic
 def _measure_batch() -> None:
     _take_turn()
-    ids, taken = set(_expired().values_list("pk", flat=True)[:_BATCH]), []
+    ids = set(_expired().values_list("pk", flat=True)[:_BATCH])
+    taken = []
     for note in ChangedOrders.objects.order_by("pk")[:_BATCH]:
         if len(ids) < _BATCH:
             ids.update(note.order_ids)
@@ -121,7 +137,8 @@ def _add_difference(
             add((figures.partnership_id, key_of(figures)), figures, sign)
     nearby = {"partnership__in": {pk for pk, _ in sums}, f"{key}__in": {value for _, value in sums}}
     for stored in model.objects.filter(**nearby):
-        if (place := (stored.partnership_id, getattr(stored, key))) in sums:
+        place = (stored.partnership_id, getattr(stored, key))
+        if place in sums:
             add(place, stored, 1)
     model.objects.bulk_create(
         [model(partnership_id=pk, **{key: value}, **values) for (pk, value), values in sums.items()],

@@ -13,6 +13,7 @@ from portal.core.errors import Refusal
 from portal.orders import lifecycle, updates
 from portal.orders.models import Order
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 
 PAUSE_HOURS = 4
 MOST_AT_ONCE = 100
@@ -39,7 +40,7 @@ def nudge(order: Order, note: str = "", *, by: Actor) -> Comment:
         raise Refusal(f"{partnership.supplier} was nudged about {order} in the last {PAUSE_HOURS} hours. Try later.")
     text = posting.checked_text(note) or _USUAL_WORDS
     comment = Comment(order=order, text=text, organisation=partnership.buyer, is_nudge=True)
-    return posting.publish(comment, "order.nudged", f"Nudged {partnership.supplier}", by=by)
+    return posting.publish(comment, Event.ORDER_NUDGED, f"Nudged {partnership.supplier}", by=by)
 
 
 def nudge_overdue(*, by: Actor) -> int:

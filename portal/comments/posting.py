@@ -7,10 +7,12 @@ from django.db.models import QuerySet
 
 from portal.comments.models import Comment, Unread
 from portal.core.errors import Forbidden, Refusal
+from portal.core.typed_input import clean_text
 from portal.orders.models import Order
 from portal.orders.values import OrderLine
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 from portal.partners.models import User
 
 LONGEST = 2000
@@ -37,14 +39,14 @@ def add_comment(order: Order, text: str, *, line_key: int | None = None, by: Act
     if line_key is not None:
         if not (row := order.lines_at().filter(key=line_key).first()):
             raise Refusal(f"{order} has no such line. Choose one from the list.")
-        comment.line_key, comment.line_label = line_key, line_label(row.value)
+        comment.line_key = line_key
+        comment.line_label = line_label(row.value)
         summary = f"Commented on line {row.value.label}"
-    return publish(comment, "order.commented", summary, by=by)
+    return publish(comment, Event.ORDER_COMMENTED, summary, by=by)
 
 
 def checked_text(text: str) -> str:
-    # A browser counts a line break as one character and sends two.
-    text = text.replace("\0", "").replace("\r\n", "\n").strip()
+    text = clean_text(text)
     if len(text) > LONGEST:
         raise Refusal(f"The text has {len(text):,} characters, and the limit is {LONGEST:,}. Shorten it.")
     return text
@@ -52,7 +54,8 @@ def checked_text(text: str) -> str:
 
 def publish(comment: Comment, action: str, summary: str, *, by: Actor) -> Comment:
     """Saves a comment as unread for everyone else on both sides."""
-    comment.user, comment.author = by.user, by.name
+    comment.user = by.user
+    comment.author = by.name
     comment.save()
     order = comment.order
     sides = order.partnership.buyer_id, order.partnership.supplier_id

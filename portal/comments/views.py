@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from portal.comments import nudges, posting
 from portal.core.errors import Forbidden, Refusal
 from portal.core.formats import counted
+from portal.core.typed_input import read_id
 from portal.orders.models import Order
 from portal.partners.access import actor_of
 
@@ -17,9 +18,10 @@ def comment(request: HttpRequest, order_id: int) -> HttpResponse:
     actor = actor_of(request)
     order = get_object_or_404(Order.objects.visible_to(actor), pk=order_id)
     line = request.POST.get("line", "")
-    if line and not (line.isdecimal() and len(line) < 10):
+    line_key = read_id(line, most_digits=9)  # a 32-bit column
+    if line and line_key is None:
         raise Refusal(f"{order} has no such line. Choose one from the list.")
-    posting.add_comment(order, request.POST.get("text", ""), line_key=int(line) if line else None, by=actor)
+    posting.add_comment(order, request.POST.get("text", ""), line_key=line_key, by=actor)
     place = urlencode({name: request.GET[name] for name in ("page", "show") if name in request.GET})
     return redirect(f"{order.get_absolute_url()}{'?' if place else ''}{place}#comments")
 

@@ -45,7 +45,8 @@ def listing(data: bytes, faults: list[Fault]) -> Listing:
     for fault in faults[:FAULTS_SHOWN]:
         placed.setdefault(fault.segment or 0, []).append(fault)
     near = {position + step for position in placed if position for step in range(-_CONTEXT, _CONTEXT + 1)}
-    rows, count = [], 0
+    rows = []
+    count = 0
     for count, (text, separator) in enumerate(_segments(data), 1):
         if count <= WHOLE_UP_TO or count in near:
             rows += segment_rows(text, separator, count, placed.get(count, ()))

@@ -37,7 +37,8 @@ def set_next_numbers(partnership: Partnership, interchange: int | None, group: i
     after = {name: number for name, number in wanted if number is not None and number != getattr(counter, name)}
     if not after:
         return
-    before, reasons = {name: getattr(counter, name) for name in after}, []
+    before = {name: getattr(counter, name) for name in after}
+    reasons = []
     for name, number in after.items():
         if not 0 < number <= LAST_NUMBER:
             reasons.append(f"{name}: must be from 1 to {LAST_NUMBER:,}.")

@@ -43,10 +43,13 @@ class ConsoleForm(forms.Form):
         """A reason that starts with a field's name, as in "version: ...", goes to that field."""
         for reason in refusal.reasons:
             path, _, problem = reason.partition(": ")
-            name = next((each for each in _field_names(path) if each in self.fields), None) if problem else None
+            names = [name for name in _field_names(path) if name in self.fields]
+            if not (problem and names):
+                self.add_error(None, reason)
+                continue
             if path == "delimiters":
                 problem = "the four signs must differ, and only a segment can end in a line break."
-            self.add_error(name, problem[0].upper() + problem[1:] if name else reason)
+            self.add_error(names[0], problem[0].upper() + problem[1:])
 
 
 def _field_names(path: str) -> tuple[str, ...]:

@@ -97,7 +97,8 @@ def import_suppliers(pattern: Partnership, entries: Sequence[Entry], *, by: Acto
         _copy_transport(pattern, new, by)
         for partnership in {address_of(each): each for each in new}.values():
             inbox.wake(held.waiting_for(partnership))
-    results, asked = [], set()
+    results = []
+    asked = set()
     for step, partnership in opened:
         # A second invitation to the same company would void the link of the first.
         person = (step.entry.email.lower(), partnership.supplier_id)

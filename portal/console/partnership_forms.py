@@ -106,8 +106,9 @@ class _PartnershipForm(ConsoleForm):
             self.setup = Setup(sides[0], sides[1], terms, data["vendor_number"])
 
     def _side(self, side: str) -> Side:
-        values = [self.cleaned_data.get(f"{side}_{part}", "") for part in ("qualifier", "isa_id", "name", "gs_id")]
-        organisation, name = self.cleaned_data.get(side), values[2]
+        typed = {part: self.cleaned_data.get(f"{side}_{part}", "") for part in ("qualifier", "isa_id", "name", "gs_id")}
+        name = typed["name"]
+        organisation = self.cleaned_data.get(side)
         namesakes = Organisation.objects.filter(kind=side, name__iexact=name)
         if not organisation and f"{side}_name" not in self.errors:
             if not name:
@@ -117,7 +118,7 @@ class _PartnershipForm(ConsoleForm):
                 self.add_error(
                     f"{side}_name", f"There is already a {side} called {name}. {advice} this one another name."
                 )
-        return Side(values[0], values[1], name, values[3], organisation)
+        return Side(**typed, organisation=organisation)
 
     def _has_real_ids(self) -> bool:
         return bool(self.initial.get("buyer_isa_id"))
@@ -127,7 +128,8 @@ class _PartnershipForm(ConsoleForm):
 
     def _settings(self, profile: Profile) -> dict[str, Any]:
         """What overrides the profile."""
-        settings = {name: value for name in _OVERRIDES if (value := self.cleaned_data.get(name)) not in ("", None)}
+        typed = {name: self.cleaned_data.get(name) for name in _OVERRIDES}
+        settings = {name: value for name, value in typed.items() if value not in ("", None)}
         marks = fields.chosen_delimiters(self.cleaned_data, profile.delimiters)
         return settings if marks == profile.delimiters else settings | {"delimiters": marks}
 
@@ -233,7 +235,8 @@ class SettingsForm(_PartnershipForm):
     seen = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(self, data: Any, partnership: Partnership) -> None:
-        settings, profile = partnership.settings, find_profile(partnership.profile_name)
+        settings = partnership.settings
+        profile = find_profile(partnership.profile_name)
         initial = snapshot(partnership) | fields.delimiter_values(settings.get("delimiters", ""))
         super().__init__(data, initial | {"seen": edition(partnership)})
         for name in (*_CHOICES, *_SWITCHES):

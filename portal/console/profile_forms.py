@@ -80,7 +80,9 @@ class ProfileForm(ConsoleForm):
             "A rejection for one of these reasons can have a code of its own.",
             style="code-grid",
         ),
-        Section("More reason codes", tuple(f"reason_codes_{name}" for name in OTHER_REASONS), "", True, "code-grid"),
+        Section(
+            "More reason codes", tuple(f"reason_codes_{name}" for name in OTHER_REASONS), folded=True, style="code-grid"
+        ),
         Section(
             "Required values",
             (
@@ -93,16 +95,14 @@ class ProfileForm(ConsoleForm):
         Section(
             "Verdicts and prices",
             ("acknowledgment_type", "revised_purpose", "price_in", "price_basis"),
-            "",
-            True,
-            "pairs",
+            folded=True,
+            style="pairs",
         ),
         Section(
             "Warnings",
             ("warn_price_increase", "warn_reopened_line", "warn_revision_after_hours", *_STREAKS),
-            "",
-            True,
-            "pairs",
+            folded=True,
+            style="pairs",
         ),
         Section(
             "Version, delimiters and receipts",
@@ -116,7 +116,7 @@ class ProfileForm(ConsoleForm):
             folded=True,
             style="pairs",
         ),
-        Section("Tolerances", TOLERANCES, TOLERANCES_INTRO, True, "triples"),
+        Section("Tolerances", TOLERANCES, TOLERANCES_INTRO, folded=True, style="triples"),
     )
 
     profile: Profile
@@ -142,7 +142,8 @@ class ProfileForm(ConsoleForm):
         values = {name: data[name] for name in Profile.model_fields if name not in _COMPOSED}
         values["price_basis"] = values["price_basis"].upper()
         values["codes"] = {name: data[f"codes_{name}"] for name in STATUS_LABELS}
-        values["reason_codes"] = {name: code for name in REASONS if (code := data[f"reason_codes_{name}"])}
+        reason_codes = {name: data[f"reason_codes_{name}"] for name in REASONS}
+        values["reason_codes"] = {name: code for name, code in reason_codes.items() if code}
         values["delimiters"] = fields.chosen_delimiters(data, "????")
         try:
             self.profile = build_profile(values)
@@ -158,7 +159,8 @@ def _flattened(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _field(name: str) -> forms.Field:
-    options, choices = described(name), list(WORDS[name].choices.items())
+    options = described(name)
+    choices = list(WORDS[name].choices.items())
     needed: dict[str, Any] = options | {"required": True}
     if name in ("actions", "extras"):
         chosen = needed if name == "actions" else options

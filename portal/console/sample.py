@@ -24,7 +24,8 @@ from portal.x12.definitions.sets import RELEASES
 from portal.x12.segments import Delimiters
 from portal.x12.writer import Envelope, Style, write_document
 
-_QUANTITY, _PRICE = Decimal(10), Decimal("12.5")
+_QUANTITY = Decimal(10)
+_PRICE = Decimal("12.5")
 _CONVERTED_PRICE_DIGITS = 10
 
 
@@ -84,7 +85,8 @@ def _header(today: date) -> OrderHeader:
 
 def _lines(profile: Profile, today: date) -> tuple[list[OrderLine], dict[int, LineAnswer]]:
     on_time, late = today + timedelta(days=5), today + timedelta(days=30)
-    unit, id_types = next(iter(profile.units), "EA"), profile.id_types[:2] or ("VN", "BP")
+    unit = next(iter(profile.units), "EA")
+    id_types = profile.id_types[:2] or ("VN", "BP")
     model = OrderLine(0, "", _QUANTITY, unit, _PRICE)
     accepted = accept_line(model, on_time, on_time + timedelta(days=2))
     action = accepted.actions[0]

@@ -16,7 +16,9 @@ _control_numbers = count(4100)
 
 
 def envelope(trade: Trade, kind: str, rows: Sequence[Row]) -> bytes:
-    buyer, supplier, number = trade.buyer.isa_id, trade.supplier.isa_id, next(_control_numbers)
+    buyer = trade.buyer.isa_id
+    supplier = trade.supplier.isa_id
+    number = next(_control_numbers)
     addressed = Envelope(("ZZ", buyer), ("ZZ", supplier), buyer, supplier, "P", timezone.now(), number, number)
     return write_document(kind, rows, addressed, Style(trade.version))
 

@@ -51,7 +51,8 @@ def _backorder(stage: Stage, trade: cast.Trade, days_ago: int, hours_to_answer: 
 
 
 def _talk(stage: Stage, order: Order) -> None:
-    buyer, rep = stage.person(cast.LARKFIELD), stage.person(cast.TINDALE)
+    buyer = stage.person(cast.LARKFIELD)
+    rep = stage.person(cast.TINDALE)
     with stage.at(0.9):
         _post_mail()
     with stage.at(0.8):

@@ -61,7 +61,8 @@ def _settle_old_exceptions(stage: Stage) -> None:
 
 def _answered_changes(stage: Stage) -> None:
     rep = stage.person(cast.TINDALE)
-    cancelled, changed = _accepted_order(stage, cast.MAIN, 260), _accepted_order(stage, cast.MAIN, 200)
+    cancelled = _accepted_order(stage, cast.MAIN, 260)
+    changed = _accepted_order(stage, cast.MAIN, 200)
     with stage.at(230):
         _send_860(stage, cast.MAIN, cancelled, purpose="01")
     with stage.at(226):
@@ -80,7 +81,8 @@ def _answered_changes(stage: Stage) -> None:
 def _open_changes(stage: Stage) -> None:
     mixed, unclear, cancel, ecgrid = (_accepted_order(stage, cast.MAIN, hours) for hours in (90, 80, 70, 60))
     with stage.at(11):
-        later, added = write_date(timezone.localdate() + timedelta(days=16)), cast.HARDWARE[6]
+        later = write_date(timezone.localdate() + timedelta(days=16))
+        added = cast.HARDWARE[6]
         new_line = ("POC", "5", "AI", "300", "300", added.unit, added.price, "", "VN", added.number)
         rows = [("DTM", "002", later), _new_quantity(mixed, 0, "2"), ("POC", "3", "DI"), new_line]
         _send_860(stage, cast.MAIN, mixed, *rows, ("PID", "F", "", "", "", added.description))

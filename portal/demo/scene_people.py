@@ -10,7 +10,8 @@ Role = Membership.Role
 
 
 def play(stage: Stage) -> None:
-    admin, lead = Actor.of(User.objects.get(email=cast.ADMIN[1])), stage.person(cast.TINDALE)
+    admin = Actor.of(User.objects.get(email=cast.ADMIN[1]))
+    lead = stage.person(cast.TINDALE)
     tindale, marlowe, ostrander = (
         Organisation.objects.get(name=company.name) for company in (cast.TINDALE, cast.MARLOWE, cast.OSTRANDER)
     )
@@ -24,6 +25,6 @@ def play(stage: Stage) -> None:
         people.add_membership(leaver, tindale, Role.MEMBER, by=admin)
     with stage.at(24 * 6):
         people.deactivate(leaver, by=lead)
-        two_step.set_required(ostrander, True, by=stage.person(cast.OSTRANDER))
+        two_step.set_required(ostrander, required=True, by=stage.person(cast.OSTRANDER))
     with stage.at(20):
         invitations.invite("jo@tindale.example", tindale, Role.MEMBER, by=lead)

@@ -41,10 +41,8 @@ def play(stage: Stage) -> None:
 def _earlier_answers(stage: Stage) -> None:
     rep = stage.person(cast.TINDALE)
     with stage.at(100):
-        store, marketplace = (
-            stage.order(cast.MAIN, [_POST_BASE, _HASP]),
-            stage.order(cast.MARKETPLACE, [_LATCH, _WASHER]),
-        )
+        store = stage.order(cast.MAIN, [_POST_BASE, _HASP])
+        marketplace = stage.order(cast.MARKETPLACE, [_LATCH, _WASHER])
     with stage.at(97):
         base, hasp = store.open_lines()
         restock = timezone.localdate() + timedelta(days=30)
@@ -66,6 +64,7 @@ def _colleagues_draft(stage: Stage) -> None:
     with stage.at(12):
         order = stage.order(cast.MAIN, [_WASHER, _TURNBUCKLE, _LAG_SCREW])
     with stage.at(1):
-        colleague, line = Actor.of(User.objects.get(email=cast.PEOPLE[1][1])), order.open_lines()[0]
+        colleague = Actor.of(User.objects.get(email=cast.PEOPLE[1][1]))
+        line = order.open_lines()[0]
         draft = drafts.open_draft(Question(order), by=colleague)
         drafts.put_entries(draft, {line.key: entry_from(accept_line(line), line)}, by=colleague)

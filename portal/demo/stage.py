@@ -68,12 +68,15 @@ class Stage:
         submission.submit(order, answer, revision=order.revision, by=self.person(trade.supplier))
 
     def _line_answer(self, order: Order, line: OrderLine, troubled: bool) -> LineAnswer:
-        today, request = timezone.localdate(), request_for(order.header, line)
-        ship, later = today + timedelta(days=4), today + timedelta(days=self.random.randint(18, 45))
+        today = timezone.localdate()
+        request = request_for(order.header, line)
+        ship = today + timedelta(days=4)
+        later = today + timedelta(days=self.random.randint(18, 45))
         plain = accept_line(line, ship, ship + timedelta(days=3))
         if not troubled:
             return plain
-        accepted, half = plain.actions[0], line.quantity // 2
+        accepted = plain.actions[0]
+        half = line.quantity // 2
         rest = Action("backordered", line.quantity - half, later, reason="outOfStock")
         options = [
             LineAnswer((replace(accepted, quantity=half), rest)),

@@ -5,7 +5,7 @@ class NotificationsConfig(AppConfig):
     name = "portal.notifications"
 
     def ready(self) -> None:
-        from portal.notifications.news import note_events
-        from portal.partners import audit
+        from portal.notifications.news import EVENTS, note_events
+        from portal.partners import events
 
-        audit.recorded.connect(note_events)
+        events.listen(note_events, to=EVENTS)

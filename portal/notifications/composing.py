@@ -71,11 +71,14 @@ def _compose(user: User) -> None:
     locked = Notice.objects.filter(user=user).select_for_update().order_by("pk")[:_MOST_NOTICES]
     # By id, so that a notice which arrives meanwhile is not deleted untold.
     notices = Notice.objects.filter(pk__in=list(locked.values_list("pk", flat=True)))
-    frequency, actor = preference_of(user).frequency, Actor.of(user)
+    frequency = preference_of(user).frequency
+    actor = Actor.of(user)
     # Since the notice was made, the person may have left, or the order may have been answered.
     valid = notices.filter(actor.sees(), Q(deadline=None) | Q(deadline=F("order__respond_by")))
     valid = valid.exclude(topic="due", deadline__lt=timezone.now())
-    if user.is_active and frequency != Frequency.NONE and (sections := _sections(valid, actor)):
+    wants_mail = user.is_active and frequency != Frequency.NONE
+    sections = _sections(valid, actor) if wants_mail else []
+    if sections:
         subject = _subject(sections)
         context = {"reader": user, "sections": sections, "settings_url": _link("mail-settings")}
         Message.objects.create(
@@ -101,7 +104,8 @@ def _sections(notices: QuerySet[Notice], actor: Actor) -> list[Section]:
 
 
 def _item(notice: Notice, actor: Actor) -> Item:
-    order, partnership = notice.order, notice.partnership
+    order = notice.order
+    partnership = notice.partnership
     if order is None:
         page = _link("outbound", notice.document_id) if notice.document_id else _link("home")
         return Item(notice, str(partnership), page, None)

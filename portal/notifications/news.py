@@ -1,4 +1,4 @@
-"""Turns audit events into a notice for each person who should hear of them."""
+"""Turns events into a notice for each person who should hear of them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,26 +10,29 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from portal.core.subjects import ORDER, order_id_in, split_subject
 from portal.exchange.models import InboundFile
 from portal.notifications.models import News, Notice
 from portal.notifications.topics import TOPICS, Audience
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
+from portal.partners.events import Event
 from portal.partners.models import AuditEvent
 
-_TOPIC_BY_ACTION = {
-    "order.received": "order",
-    "change.received": "change",
-    "change.applied": "change",
-    "change.held": "held",
-    "change.answered": "reply",
-    "order.decided": "decision",
-    "order.nudged": "nudge",
-    "order.commented": "comment",
-    "document.failed": "failed",
-    "document.rejected": "rejected",
-    "document.overdue": "no-receipt",
+_TOPIC_BY_EVENT = {
+    Event.ORDER_RECEIVED: "order",
+    Event.CHANGE_RECEIVED: "change",
+    Event.CHANGE_APPLIED: "change",
+    Event.CHANGE_HELD: "held",
+    Event.CHANGE_ANSWERED: "reply",
+    Event.ORDER_DECIDED: "decision",
+    Event.ORDER_NUDGED: "nudge",
+    Event.ORDER_COMMENTED: "comment",
+    Event.DOCUMENT_FAILED: "failed",
+    Event.DOCUMENT_REJECTED: "rejected",
+    Event.DOCUMENT_OVERDUE: "no-receipt",
 }
+EVENTS = (*_TOPIC_BY_EVENT, Event.ORDER_ANSWERED)
 # An order accepted as it is needs nothing from the buyer, so it sends no mail.
 _TOPIC_BY_ANSWER = {Status.ACCEPTED_WITH_CHANGES.value: "exceptions", Status.REJECTED.value: "refused"}
 # A file that never finishes must not keep its orders secret.
@@ -48,7 +51,7 @@ def note_events(events: Sequence[AuditEvent], **_: object) -> None:
 
 
 def spread() -> None:
-    # Settled once, here: a file that finishes during this run goes whole with the next.
+    # Which files are done is read only once: a file that finishes during this run goes whole with the next.
     files = InboundFile.objects.filter(pk__in=News.objects.values("file_id"))
     done = files.filter(Q(finished_at__isnull=False) | Q(received_at__lt=timezone.now() - _LONGEST_WAIT_FOR_A_FILE))
     ready = News.objects.filter(Q(file_id=None) | Q(file_id__in=list(done.values_list("pk", flat=True))))
@@ -69,24 +72,27 @@ def _detail(event: AuditEvent, name: str) -> Any:
 
 
 def _topic_of(event: AuditEvent) -> str | None:
-    if not event.subject.startswith(("order:", "partnership:")):
+    kind, number = split_subject(event.subject)
+    if event.action not in EVENTS or kind not in (ORDER, "partnership") or number is None:
         return None
-    if event.action == "order.answered":
+    if event.action == Event.ORDER_ANSWERED:
         return _TOPIC_BY_ANSWER.get(_detail(event, "status"))
-    return _TOPIC_BY_ACTION.get(event.action)
+    return _TOPIC_BY_EVENT[Event(event.action)]
 
 
 def _notices(event_ids: Sequence[int]) -> Iterator[Notice]:
     events = list(AuditEvent.objects.filter(pk__in=event_ids).order_by("pk"))
-    numbers = {event.pk: int(event.subject.partition(":")[2]) for event in events}
-    order_ids = {event.pk: numbers[event.pk] for event in events if event.subject.startswith("order:")}
-    orders = Order.objects.only("partnership_id", "status").in_bulk(set(order_ids.values()))
-    partnership_ids = numbers | {pk: orders[order_id].partnership_id for pk, order_id in order_ids.items()}
-    audience = Audience(set(partnership_ids.values()))
+    order_ids = {order_id_in(event.subject) for event in events} - {None}
+    orders = Order.objects.only("partnership_id", "status").in_bulk(order_ids)
+    audience = Audience({_partnership_id(event, orders) for event in events})
     for event in events:
-        topic, order_id, partnership_id = _topic_of(event), order_ids.get(event.pk), partnership_ids[event.pk]
+        topic = _topic_of(event)
+        if not topic:
+            continue
+        order_id = order_id_in(event.subject)
+        partnership_id = _partnership_id(event, orders)
         # The tolerances may have accepted all that differed.
-        if not topic or (topic == "exceptions" and orders[numbers[event.pk]].status == Status.ACCEPTED):
+        if topic == "exceptions" and orders[order_id].status == Status.ACCEPTED:
             continue
         # A document about no order, such as a 997, is nothing that a rep can mend.
         roles = TOPICS[topic].readers if order_id else ("admins",)
@@ -100,6 +106,12 @@ def _notices(event_ids: Sequence[int]) -> Iterator[Notice]:
                 text=_words(event, topic),
                 at=event.at,
             )
+
+
+def _partnership_id(event: AuditEvent, orders: dict[int, Order]) -> int:
+    kind, number = split_subject(event.subject)
+    assert number is not None, "only events about an order or a partnership are noted"
+    return orders[number].partnership_id if kind == ORDER else number
 
 
 def _words(event: AuditEvent, topic: str) -> str:

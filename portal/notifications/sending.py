@@ -10,6 +10,7 @@ from django.core.mail import EmailMultiAlternatives, get_connection
 from django.utils import timezone
 
 from portal.core import retries
+from portal.core.typed_input import without_nul
 from portal.notifications.models import Message
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,8 @@ _OWN_FAULTS = (SMTPRecipientsRefused, SMTPDataError, ValueError)
 
 
 def send_due() -> None:
-    connection, outage = get_connection(), None
+    connection = get_connection()
+    outage = None
     try:
         for message in _claimed():
             if outage:
@@ -64,7 +66,7 @@ def _fail(message: Message, error: Exception) -> None:
     message.failures += 1
     message.first_failed_at = message.first_failed_at or timezone.now()
     message.next_attempt_at = retries.next_attempt(message.failures, message.first_failed_at)
-    message.last_error = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
+    message.last_error = without_nul(f"{type(error).__name__}: {error}")[:500]
     message.save()
     outcome = "it will be tried again" if message.next_attempt_at else "it is given up"
     logger.warning("Could not send message %s (%s); %s", message.pk, type(error).__name__, outcome)

@@ -59,7 +59,8 @@ def mail_settings(request: HttpRequest) -> HttpResponse:
 def demo_mailbox(request: HttpRequest) -> HttpResponse:
     if not settings.DEMO:
         raise Http404
-    user, letters = actor_of(request).user, DemoLetter.objects.order_by("-sent_at", "-pk")
+    user = actor_of(request).user
+    letters = DemoLetter.objects.order_by("-sent_at", "-pk")
     if user and request.GET.get("show") == "mine":
         letters = letters.filter(recipients__icontains=user.email)
     page = Paginator(letters, 25).get_page(request.GET.get("page"))

@@ -38,7 +38,9 @@ def record(by: Actor, action: str, subject: str, summary: str, *, before: Any = 
 
 def record_all(events: Sequence[AuditEvent]) -> None:
     for each in events:
-        each.summary, each.before, each.after = masked(each.summary), masked(each.before), masked(each.after)
+        each.summary = masked(each.summary)
+        each.before = masked(each.before)
+        each.after = masked(each.after)
     if events:
         saved = AuditEvent.objects.bulk_create(events)
         announce(saved)

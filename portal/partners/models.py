@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from portal.core.errors import Refusal
+from portal.core.subjects import subject_of
 from portal.partners.profiles import DEFAULT, Profile, build_profile, shipped_profiles
 
 
@@ -41,7 +42,7 @@ class User(AbstractBaseUser):
 
     @property
     def subject(self) -> str:
-        return f"user:{self.pk}"
+        return subject_of("user", self.pk)
 
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
         # Django calls this for the current key and for each fallback key.
@@ -66,7 +67,7 @@ class Organisation(models.Model):
 
     @property
     def subject(self) -> str:
-        return f"organisation:{self.pk}"
+        return subject_of("organisation", self.pk)
 
 
 class Membership(models.Model):
@@ -205,7 +206,7 @@ class Partnership(models.Model):
 
     @property
     def subject(self) -> str:
-        return f"partnership:{self.pk}"
+        return subject_of("partnership", self.pk)
 
 
 class AuditEvent(models.Model):

@@ -43,7 +43,8 @@ class Terms:
     @classmethod
     def checked(cls, profile_name: str, given: Mapping[str, Any]) -> "Terms":
         settings = dict(given)
-        zone, hours = settings.pop("time_zone", "UTC"), str(settings.pop("response_hours", 24))
+        zone = settings.pop("time_zone", "UTC")
+        hours = str(settings.pop("response_hours", 24))
         if zone != "UTC" and zone not in available_timezones():
             raise Refusal(f'time_zone: "{zone}" is not a time zone. Use a name such as America/Chicago.')
         if not (hours.isdecimal() and 0 < int(hours) <= LONGEST_DEADLINE):
@@ -122,7 +123,8 @@ def set_state(partnership: Partnership, state: str, *, by: Actor) -> Partnership
     if state not in _STATE_SUMMARIES:
         raise Refusal(f'"{state}" is not a state. Choose from: {", ".join(_STATE_SUMMARIES)}.')
     partnership = lock(partnership)
-    before, partnership.state = partnership.state, state
+    before = partnership.state
+    partnership.state = state
     if before != state:
         partnership.save(update_fields=["state"])
         summary = _STATE_SUMMARIES[state].format(partnership)

@@ -139,7 +139,8 @@ class Profile(_Data):
     @field_validator("revised_purpose")
     @classmethod
     def _standard_purpose(cls, code: str) -> str:
-        if code not in (known := SEGMENTS["BAK"].elements[0].codes):
+        known = SEGMENTS["BAK"].elements[0].codes
+        if code not in known:
             raise ValueError(f"must be one of X12's purpose codes: {', '.join(sorted(known))}")
         return code
 
@@ -165,13 +166,14 @@ def build_profile(data: Mapping[str, Any]) -> Profile:
     try:
         return Profile.model_validate(data)
     except ValidationError as error:
-        reasons = [
-            f"There is no setting called {problem['loc'][-1]}."
-            if problem["type"] == "extra_forbidden"
-            else f"{'.'.join(map(str, problem['loc'][:2]))}: {problem['msg'].removeprefix('Value error, ')}."
-            for problem in error.errors()
-        ]
-        raise Refusal(*reasons) from None
+        raise Refusal(*map(_reason, error.errors())) from None
+
+
+def _reason(problem: Mapping[str, Any]) -> str:
+    if problem["type"] == "extra_forbidden":
+        return f"There is no setting called {problem['loc'][-1]}."
+    path = ".".join(map(str, problem["loc"][:2]))
+    return f"{path}: {problem['msg'].removeprefix('Value error, ')}."
 
 
 @cache

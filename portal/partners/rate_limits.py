@@ -27,7 +27,8 @@ def hit(key: str, limit: int, seconds: int) -> int:
     """
     if limit < 1:
         return seconds
-    now, stored = timezone.now(), connection.ops.adapt_datetimefield_value
+    now = timezone.now()
+    stored = connection.ops.adapt_datetimefield_value
     values: dict[str, str | int | None] = {
         "key": _hash(key),
         "limit": limit,

@@ -80,7 +80,8 @@ def plan(pattern: Partnership, entries: Sequence[Entry]) -> list[Step]:
     rows: dict[_Key, int] = {}
     steps = []
     for entry in entries:
-        key, namesakes = _key(pattern, entry), named[entry.name.casefold()]
+        key = _key(pattern, entry)
+        namesakes = named[entry.name.casefold()]
         if problem := _problem(entry):
             step = Step(entry, "refused", problem)
         elif rows.setdefault(key, entry.row) != entry.row:
@@ -117,11 +118,10 @@ def import_suppliers(pattern: Partnership, entries: Sequence[Entry], *, by: Acto
         gs_id = pattern.supplier_gs_id if isa_id == pattern.supplier_isa_id else ""
         side = Side(qualifier, isa_id, step.entry.name, gs_id)
         # A name on several rows is one supplier with several vendor numbers.
-        supplier = made[side.name.casefold()] = (
-            step.organisation
-            or made.get(side.name.casefold())
-            or partnerships.new_organisation(side, Organisation.Kind.SUPPLIER)
-        )
+        name = side.name.casefold()
+        existing = step.organisation or made.get(name)
+        supplier = existing or partnerships.new_organisation(side, Organisation.Kind.SUPPLIER)
+        made[name] = supplier
         partnership = partnerships.open_partnership(
             buyer, replace(side, organisation=supplier), terms, vendor_number=number, state=pattern.state, by=by
         )

@@ -7,6 +7,7 @@ from django import forms
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH
+from portal.core.typed_input import clean_text
 from portal.exchange.outbound.progress import findings_of
 from portal.exchange.outbound.receipt_errors import Finding
 from portal.reissues.corrections import WITHOUT_TERMS, action_values, label_of, values_of
@@ -22,7 +23,8 @@ _WRITTEN_FROM = {("BAK", 8): "supplier_order_number", ("BCA", 9): "supplier_orde
 class CorrectionForm(forms.Form):
     def __init__(self, source: Source, data: Any = None) -> None:
         super().__init__(data, initial=values_of(source.answer))
-        answer, findings = source.answer, findings_of(source.document)
+        answer = source.answer
+        findings = findings_of(source.document)
         self.fields["supplier_order_number"] = forms.CharField(
             label="Your order number", required=False, max_length=ORDER_NUMBER_LENGTH
         )
@@ -34,7 +36,8 @@ class CorrectionForm(forms.Form):
         # Where the receipt names lines, only those are open to correction.
         lines = source.lines(answer)
         found = [(each, _about(each, place, findings)) for place, each in enumerate(lines, 1)]
-        for each, own in [pair for pair in found if pair[1]] or found:
+        named = [(each, own) for each, own in found if own]
+        for each, own in named or found:
             if len(self.fields) < _MOST_FIELDS:
                 self._add_line(each, own)
         if answer.supplement and source.document.kind == "855":
@@ -57,12 +60,14 @@ class CorrectionForm(forms.Form):
 
     def corrections(self) -> dict[str, str]:
         """Only what the rep changed: a browser alters line ends and spaces by itself."""
-        typed = {
-            name: ("yes" if value else "") if name == WITHOUT_TERMS else value.replace("\r\n", "\n")
-            for name, value in self.cleaned_data.items()
-            if name in self.data
-        }
-        return {name: text for name, text in typed.items() if text != self.initial[name].replace("\r\n", "\n").strip()}
+        typed = {name: _as_text(value) for name, value in self.cleaned_data.items() if name in self.data}
+        return {name: text for name, text in typed.items() if text != clean_text(self.initial[name])}
+
+
+def _as_text(value: str | bool) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    return clean_text(value)
 
 
 def _field(name: str, label: str) -> forms.CharField:

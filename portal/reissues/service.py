@@ -8,6 +8,7 @@ from acknowledgments.rules import about, header_problems, line_problems, refuse
 from acknowledgments.values import Answer
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
+from portal.core.formats import list_few
 from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.outbound import delivery, needs_attention, outbox
@@ -20,6 +21,7 @@ from portal.reissues.sources import Source, order_id_of, source_of
 from portal.x12.faults import quoted
 
 _ENVELOPE = ("ISA", "GS", "ST", "SE", "GE", "IEA")
+# The elements that hold a control number or the moment of writing.
 _FLEETING = {"ISA": (9, 10, 13), "GS": (4, 5, 6), "GE": (2,), "IEA": (2,), "BAK": (9,), "BCA": (10,)}
 _MOST_NAMED = 10
 
@@ -44,7 +46,8 @@ def reissue(document: OutboundDocument, corrections: Corrections | None = None, 
     if order:
         source = source_of(order, rejected)
         made = _differences(source, corrections or {})
-        new, said = _write_reply(source, made, by), _describe(source, made)
+        new = _write_reply(source, made, by)
+        said = _describe(source, made)
     else:
         new = _write_receipt(rejected)
     rejected.closed_at = timezone.now()
@@ -78,7 +81,8 @@ def _differences(source: Source, corrections: Corrections) -> dict[str, str]:
 
 
 def _checked(source: Source, corrections: Corrections) -> Answer:
-    answer, profile = corrected(source.answer, corrections), source.order.partnership.profile
+    answer = corrected(source.answer, corrections)
+    profile = source.order.partnership.profile
     reasons = [problem.message for problem in header_problems(answer)]
     for each in source.lines(answer):
         if each.answer != source.answer.lines[each.line.key]:
@@ -89,7 +93,9 @@ def _checked(source: Source, corrections: Corrections) -> Answer:
 
 
 def _write_reply(source: Source, corrections: Corrections, by: Actor) -> OutboundDocument:
-    order, old, answer = source.order, source.document, _checked(source, corrections)
+    order = source.order
+    old = source.document
+    answer = _checked(source, corrections)
     rows = source.rows(answer)
     new = outbox.add(
         order.partnership, old.kind, rows, source.origin, reference=old.reference, thread=old.thread, replaces=old
@@ -104,7 +110,8 @@ def _write_reply(source: Source, corrections: Corrections, by: Actor) -> Outboun
 def _write_receipt(old: OutboundDocument) -> OutboundDocument:
     answered = InboundDocument.objects.filter(file=old.answers_file_id or 0, first_segment__gt=old.answers_segment or 0)
     envelope = answered.order_by("position").values_list("origin", flat=True).first()
-    origin = stored_json.load(Origin, envelope) if envelope else Origin(usage="T" if old.is_test else "P")
+    usage = "T" if old.is_test else "P"
+    origin = stored_json.load(Origin, envelope) if envelope else Origin(usage=usage)
     new = outbox.add(old.partnership, old.kind, _body(bytes(old.content)), origin, replaces=old)
     InboundDocument.objects.filter(receipt=old).update(receipt=new)
     return new
@@ -120,13 +127,13 @@ def _segments(content: bytes) -> list[list[str]]:
 
 
 def _describe(source: Source, corrections: Corrections) -> str:
-    stored, labels = values_of(source.answer), {each.line.key: each.line.label for each in source.lines(source.answer)}
+    stored = values_of(source.answer)
+    labels = {each.line.key: each.line.label for each in source.lines(source.answer)}
     parts = []
-    for name, value in list(corrections.items())[:_MOST_NAMED]:
+    for name, value in corrections.items():
         if name == WITHOUT_TERMS:
             parts.append("addresses and terms left out")
         else:
             line = f"line {labels[int(name.partition('.')[0])]}, " if "." in name else ""
             parts.append(f"{line}{label_of(name)} {quoted(stored[name])} is now {quoted(value) if value else 'empty'}")
-    more = f"; and {len(corrections) - _MOST_NAMED} more" if len(corrections) > _MOST_NAMED else ""
-    return f": {'; '.join(parts)}{more}" if parts else ""
+    return f": {list_few(parts, _MOST_NAMED)}" if parts else ""

@@ -13,6 +13,7 @@ from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.replies import rows_865
 from portal.core.errors import Refusal
+from portal.core.subjects import order_id_in
 from portal.exchange.document_types import Origin
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import outbox
@@ -52,7 +53,9 @@ class Source:
     def rows(self, answer: Answer) -> list[Row]:
         if self.change and self.document.kind == "865":
             return rows_865(self.change, answer)
-        order, partnership, lines = self.order, self.order.partnership, self.lines(answer)
+        order = self.order
+        partnership = self.order.partnership
+        lines = self.lines(answer)
         # A buyer that rejected every 855 so far has no answer for this one to replace.
         earlier = OutboundDocument.objects.filter(thread=order.thread, kind="855")
         return write_855(
@@ -67,7 +70,10 @@ class Source:
 
 
 def order_id_of(document: OutboundDocument) -> int:
-    return int(document.thread.partition(":")[2])
+    order_id = order_id_in(document.thread)
+    if order_id is None:
+        raise ValueError(f"The {document.label} is about no order.")
+    return order_id
 
 
 def source_of(order: Order, document: OutboundDocument) -> Source:
@@ -76,7 +82,8 @@ def source_of(order: Order, document: OutboundDocument) -> Source:
     own = order.acknowledgments.filter(document__in=issues).order_by("sequence").last()
     if not own and not change:
         raise Refusal(f"The {document.label} carries no stored answer, so it cannot be written again.")
-    current, acknowledgment = current_acknowledgment(order), own or (change.met if change else None)
+    current = current_acknowledgment(order)
+    acknowledgment = own or (change.met if change else None)
     # An 855 restates every line: with the old promises it would undo the changes accepted since.
     is_newer = bool(document.kind == "855" and current and current != acknowledgment and current.promises.exists())
     if is_newer:
@@ -84,8 +91,8 @@ def source_of(order: Order, document: OutboundDocument) -> Source:
     answer = acknowledgment.answer() if acknowledgment else Answer()
     if change and not own and not is_newer:
         answer = replace(answer, note=change.reply_note, note_title="", reason="")
-    is_in_force = bool(current and current == acknowledgment and current.revision == order.revision)
-    is_in_force = is_in_force and (bool(own) or is_newer)
+    is_current = bool(current and current == acknowledgment and current.revision == order.revision)
+    is_in_force = is_current and (bool(own) or is_newer)
     if not is_in_force:
         answer = _as_last_issued(answer, order, issues)
     return Source(order, document, change, acknowledgment, answer, is_newer, is_in_force)

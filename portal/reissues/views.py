@@ -35,7 +35,9 @@ def reissue(request: HttpRequest, document_id: int) -> HttpResponse:
         return render(request, "exchange/reissue.html", {"document": document})
     source = source_of(Order.objects.visible_to(actor).get(pk=order_id_of(document)), document)
     form = CorrectionForm(source, request.POST if request.method == "POST" else None)
-    preview = {} if form.errors else _preview(source, form.corrections() if form.is_bound else {})
+    preview = {}
+    if not form.errors:
+        preview = _preview(source, form.corrections() if form.is_bound else {})
     confirmed = "unchanged" in request.POST or not preview.get("is_unchanged")
     if form.is_valid() and confirmed and "preview" not in request.POST:
         try:

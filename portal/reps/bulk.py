@@ -53,7 +53,8 @@ class Proposal:
 
 
 def propose_all(orders: Sequence[Order], *, by: Actor) -> list[Proposal]:
-    proposals, room = [], limits.ORDER_LINES
+    proposals = []
+    room = limits.ORDER_LINES
     for order in orders:
         if order.line_count > room:
             reason = (
@@ -150,6 +151,7 @@ def _doubts(order: Order, untouched: list[AnsweredLine]) -> Iterator[str]:
 
 def _deadlines(answered: AnsweredLine) -> Iterator[date]:
     """The dates that an acceptance confirms, where it gives none of its own."""
-    request, action = answered.request, answered.answer.actions[0]
+    request = answered.request
+    action = answered.answer.actions[0]
     if not (action.ship_date or action.delivery_date):
         yield from filter(None, (request.ship, request.delivery, request.cancel_after))

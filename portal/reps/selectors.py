@@ -6,6 +6,7 @@ from django.db.models import F
 from django.http import Http404, HttpRequest
 
 from portal.core.errors import Forbidden, Refusal
+from portal.core.typed_input import read_id
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order, OrderQuerySet
 from portal.partners.access import actor_of
@@ -34,7 +35,7 @@ def selected(actor: Actor, ids: Iterable[str]) -> list[Order]:
     wanted = set(ids)
     if len(wanted) > MOST_SELECTED:
         raise Refusal(f"Select at most {MOST_SELECTED} orders at a time.")
-    numbers = [int(text) for text in wanted if text.isdecimal() and len(text) < 16]
+    numbers = [number for number in map(read_id, wanted) if number is not None]
     orders = list(
         Order.objects.visible_to(actor).filter(pk__in=numbers).order_by(F("respond_by").asc(nulls_last=True), "pk")
     )

@@ -45,7 +45,8 @@ def advance(upload: SheetUpload, *, by: Actor) -> None:
 def overrule(upload: SheetUpload, order_id: int, *, by: Actor) -> None:
     """Puts the sheet's answers in place of a colleague's, in one order."""
     upload.refresh_from_db(fields=["outcome"], from_queryset=SheetUpload.objects.select_for_update())
-    outcome, prepared = stored_json.load(Outcome, upload.outcome), Import(_sheet(upload), meant=upload.order, by=by)
+    outcome = stored_json.load(Outcome, upload.outcome)
+    prepared = Import(_sheet(upload), meant=upload.order, by=by)
     outcome.orders = [
         prepared.overrule(each) if each.order_id == order_id and each.clashes else each for each in outcome.orders
     ]

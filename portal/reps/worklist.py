@@ -20,6 +20,7 @@ from acknowledgments.rules import forbidden_choices
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
+from portal.core.typed_input import without_nul
 from portal.orders.lifecycle import Status
 from portal.orders.models import Line, Order, Revision
 from portal.orders.requested import Request, request_for
@@ -79,15 +80,14 @@ class OpenLine:
 
 
 def open_lines(actor: Actor) -> QuerySet[Line]:
-    return Line.objects.filter(order__in=selectors.unanswered(actor).values("pk"), until=None, cancelled=False).exclude(
-        item=""
-    )
+    orders = selectors.unanswered(actor).values("pk")
+    return Line.objects.filter(order__in=orders, until=None, cancelled=False).exclude(item="")
 
 
 def item_rows(actor: Actor, search: str) -> QuerySet[Any]:
     """To be paged, and then given to `items_of`. The item on most orders comes first."""
     lines = open_lines(actor)
-    if text := search.replace("\0", "").strip():
+    if text := without_nul(search).strip():
         matching = lines.filter(Q(ids__icontains=text) | Q(description__icontains=text))
         lines = lines.filter(item__in=matching.values("item"))
     grouped = lines.values_list("order__partnership__supplier", "item").annotate(
@@ -126,15 +126,17 @@ def describe(rows: Sequence[Line]) -> list[OpenLine]:
     described = []
     for row in rows:
         # The revision was read with the line, so the two belong together even if a change has just come.
-        order, line, revision = orders[row.order_id], row.value, row.order.revision
+        order = orders[row.order_id]
+        line = row.value
+        revision = row.order.revision
         header = stored_json.load(OrderHeader, headers[order.pk, revision])
-        request, saved = request_for(header, line), stored.get((order.pk, row.key))
-        author, answered = "", None
+        request = request_for(header, line)
+        saved = stored.get((order.pk, row.key))
+        author = ""
+        answered = None
         if saved and saved.is_started and row.since <= saved.draft.revision:
-            author, (answer, _) = (
-                str(saved.user or "Someone"),
-                parse_entry(stored_json.load(LineEntry, saved.entry), line),
-            )
+            author = str(saved.user or "Someone")
+            answer, _ = parse_entry(stored_json.load(LineEntry, saved.entry), line)
             answered = AnsweredLine(line, request, answer) if answer and saved.is_answered else None
         target = Target(order.pk, row.key, revision, saved.version if saved else 0)
         forbidden = forbidden_choices(request, order.partnership.profile)

@@ -16,7 +16,7 @@ from portal.buyers import downloads
 from portal.buyers.filters import choice_field, organisation_choices, search_field
 from portal.buyers.models import Backorder
 from portal.buyers.scope import Scope
-from portal.buyers.views.order_list import with_names
+from portal.buyers.selectors import with_names
 from portal.core.paging import window
 from portal.orders.models import Order
 
@@ -46,7 +46,8 @@ class BackorderFilter(forms.Form):
 
 @require_GET
 def backorders(request: HttpRequest) -> HttpResponse:
-    scope, today = Scope.of(request), timezone.localdate()
+    scope = Scope.of(request)
+    today = timezone.localdate()
     form = BackorderFilter(request.GET, scope)
     if not form.is_valid():
         return render(request, "buyers/backorders.html", {"form": form}, status=400)
@@ -87,7 +88,9 @@ def _spans(today: date) -> dict[str, Q]:
 
 def _rows(listed: QuerySet[Backorder]) -> Iterator[list[object]]:
     for row in listed.iterator(900):
-        order, promise, line = row.order, row.promise, row.promise.line
+        order = row.order
+        promise = row.promise
+        line = row.promise.line
         yield [
             *(row.promised, promise.ship_date, promise.delivery_date, promise.days_late),
             *(order.partnership.supplier.name, order.number, order.release, line.line_id or str(line.key), line.item),

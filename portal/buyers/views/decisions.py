@@ -1,7 +1,5 @@
 """The pages for deciding in bulk: the list, a summary to confirm, and the decision."""
 
-import re
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -9,14 +7,12 @@ from django.views.decorators.http import require_GET, require_POST
 
 from portal.buyers import deciding
 from portal.buyers.scope import Scope
-from portal.buyers.views.order_list import with_names
+from portal.buyers.selectors import with_names
 from portal.core.errors import Forbidden, Refusal
 from portal.core.formats import counted
 from portal.core.paging import PAGE_SIZE, window
+from portal.core.typed_input import read_id
 from portal.orders.models import Order
-
-# An order's id, and that of the answer which was shown.
-_PICK = re.compile(r"([0-9]{1,18}):([0-9]{1,18})")
 
 
 @require_GET
@@ -37,7 +33,7 @@ def decide_selected(request: HttpRequest) -> HttpResponse:
     if not scope.can_act:
         raise Forbidden("Your role lets you read orders, but not decide on them.")
     back = "buyer-home" if request.POST.get("back") == "buyer-home" else "exceptions"
-    picks = {int(pick[1]): int(pick[2]) for pick in map(_PICK.fullmatch, request.POST.getlist("order")) if pick}
+    picks = _picks(request.POST.getlist("order"))
     if len(picks) > PAGE_SIZE:
         raise Refusal(f"At most {PAGE_SIZE} orders can be decided at once. Select fewer.")
     selected = Order.objects.filter(pk__in=picks, partnership__in=scope.partnerships()).select_related("figures")
@@ -56,3 +52,14 @@ def decide_selected(request: HttpRequest) -> HttpResponse:
         reasons = (f"{order} was not decided. {reason}" for order, reason in outcome.set_aside)
         messages.warning(request, "\n".join(reasons))
     return redirect(back)
+
+
+def _picks(ticked: list[str]) -> dict[int, int]:
+    """A tick such as "12:40" has an order's id, and that of the answer which was shown."""
+    picks = {}
+    for text in ticked:
+        order, _, answer = text.partition(":")
+        order_id, answer_id = read_id(order), read_id(answer)
+        if order_id is not None and answer_id is not None:
+            picks[order_id] = answer_id
+    return picks

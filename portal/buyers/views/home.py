@@ -16,7 +16,7 @@ from portal.buyers.deciding import orders_to_decide
 from portal.buyers.filters import WAITING
 from portal.buyers.models import OpenTotals
 from portal.buyers.scope import Scope
-from portal.buyers.views.order_list import with_names
+from portal.buyers.selectors import with_names
 from portal.buyers.views.scorecards import orders_chart
 from portal.comments.nudges import recent_nudges
 from portal.comments.posting import unread_marks

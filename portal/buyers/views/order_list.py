@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
 from portal.buyers import downloads, totals
 from portal.buyers.filters import OrderFilter
+from portal.buyers.selectors import with_names
 from portal.core.paging import window
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.partners.access import actor_of
-from portal.partners.models import Partnership
 
 _COLUMNS = {
     "PO": "number",
@@ -31,12 +31,6 @@ _COLUMNS = {
     "Ordered value": "total",
     "Confirmed value": "confirmed_total",
 }
-
-
-def with_names(orders: QuerySet[Order]) -> QuerySet[Order]:
-    """Fetched afterwards rather than joined, so that the database sorts and cuts the list on orders alone."""
-    partnerships = Partnership.objects.select_related("buyer", "supplier")
-    return orders.defer("envelope").prefetch_related(Prefetch("partnership", partnerships))
 
 
 @require_GET

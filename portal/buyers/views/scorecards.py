@@ -61,7 +61,8 @@ class Card:
 
 @require_GET
 def scorecards(request: HttpRequest) -> HttpResponse:
-    scope, period = Scope.of(request), _period(request)
+    scope = Scope.of(request)
+    period = _period(request)
     found = scores.by_partnership(scope.partnerships(), period)
     parts = defaultdict(list)
     for partnership_id, supplier in scope.suppliers.items():
@@ -76,7 +77,8 @@ def scorecards(request: HttpRequest) -> HttpResponse:
 
 @require_GET
 def scorecard(request: HttpRequest, supplier_id: int) -> HttpResponse:
-    scope, period = Scope.of(request), _period(request)
+    scope = Scope.of(request)
+    period = _period(request)
     if not (supplier := next((each for each in scope.suppliers.values() if each.pk == supplier_id), None)):
         raise Http404
     weeks = _weeks(scope, supplier, period)

@@ -51,7 +51,8 @@ def nudge_state(context: Context, order: Order) -> dict[str, Any] | None:
 @register.simple_tag(takes_context=True)
 def comment_line_url(context: Context, comment: Comment) -> str:
     """The row of the comment's line, which may be on another page of the order."""
-    key, anchor = comment.line_key or 1, f"#line-{comment.line_key}"
+    key = comment.line_key or 1
+    anchor = f"#line-{comment.line_key}"
     if any(view.line.key == key for view in context["lines"]):
         return anchor
     # Keys run from 1 with no gap, because a cancelled line keeps its row.

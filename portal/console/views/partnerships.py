@@ -16,6 +16,7 @@ from portal.console import counters, first_order, held, onboarding, summary
 from portal.console.partnership_forms import InviteForm, NewPartnershipForm, NumbersForm, SettingsForm
 from portal.core.errors import Refusal
 from portal.core.jobs import enqueue
+from portal.core.typed_input import read_id, without_nul
 from portal.exchange import tasks
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import inbox
@@ -57,7 +58,7 @@ def partnerships(request: HttpRequest) -> HttpResponse:
     counts = dict(Partnership.objects.values_list("state").annotate(Count("pk")))
     if (state := request.GET.get("state")) in Partnership.State.values:
         found = found.filter(state=state)
-    if text := request.GET.get("q", "").replace("\0", "").strip():
+    if text := without_nul(request.GET.get("q", "")).strip():
         found = found.filter(Q(*((f"{name}__icontains", text) for name in _SEARCHED), _connector=Q.OR))
     page = Paginator(found, _PAGE_SIZE).get_page(request.GET.get("page"))
     titles = {profile.name: profile.title for profile in all_profiles()}
@@ -92,8 +93,9 @@ def _next_step(request: HttpRequest, file: InboundFile) -> HttpResponse:
     if orders.exists():
         messages.info(request, "This sender already has a partnership, so the file was taken in as usual.")
         return redirect("inbox-file", file.pk)
-    other = documents.first()
-    found = f"It holds: {other.title.lower()}." if other and other.kind else other.reason if other else ""
+    found = ""
+    if other := documents.first():
+        found = f"It holds: {other.title.lower()}." if other.kind else other.reason
     raise Refusal(f"There is no purchase order (850) in {file.name}. {found} Ask the buyer for an order file.")
 
 
@@ -124,9 +126,10 @@ def new_partnership(request: HttpRequest) -> HttpResponse:
 def _held_document(number: str) -> InboundDocument | None:
     if not number:
         return None
-    if not (number.isascii() and number.isdecimal() and len(number) < 19):
+    document_id = read_id(number)
+    if document_id is None:
         raise Http404
-    document = get_object_or_404(InboundDocument.objects.defer("text"), pk=number)
+    document = get_object_or_404(InboundDocument.objects.defer("text"), pk=document_id)
     if not document.position:
         raise Refusal("That part of the file could not be read, so it names no sender. Add the partnership by hand.")
     return document
@@ -188,7 +191,8 @@ def state(request: HttpRequest, partnership_id: int) -> HttpResponse:
 @require_POST
 @admin_only
 def numbers(request: HttpRequest, partnership_id: int) -> HttpResponse:
-    partnership, form = find_partnership(partnership_id), NumbersForm(request.POST)
+    partnership = find_partnership(partnership_id)
+    form = NumbersForm(request.POST)
     if form.is_valid():
         try:
             counters.set_next_numbers(partnership, *form.numbers, by=actor_of(request))

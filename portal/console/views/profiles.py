@@ -14,6 +14,7 @@ from portal.console.sample import require_usable, sample_855, save_profile
 from portal.console.views.partnerships import page_or_form
 from portal.core.downloads import download
 from portal.core.errors import Refusal
+from portal.core.typed_input import read_id, without_nul
 from portal.partners.access import actor_of, admin_only
 from portal.partners.models import Partnership, StoredProfile, find_profile
 from portal.partners.profiles import DEFAULT, Profile, shipped_profiles
@@ -28,7 +29,7 @@ class ImportForm(forms.Form):
 
 def _profile(name: str) -> Profile:
     try:
-        return find_profile(name.replace("\0", ""))
+        return find_profile(without_nul(name))
     except Refusal:
         raise Http404 from None
 
@@ -132,9 +133,11 @@ def preview(request: HttpRequest) -> HttpResponse:
 @require_GET
 @admin_only
 def export(request: HttpRequest, name: str) -> HttpResponse:
-    profile, revision = _profile(name), request.GET.get("revision", "")
+    profile = _profile(name)
+    revision = request.GET.get("revision", "")
     if revision and revision != str(profile.revision):
-        if not (revision.isascii() and revision.isdecimal() and len(revision) < 10):
+        number = read_id(revision, most_digits=9)  # a 32-bit column
+        if number is None:
             raise Http404
-        profile = get_object_or_404(StoredProfile, name=name, revision=revision).profile
+        profile = get_object_or_404(StoredProfile, name=name, revision=number).profile
     return download(write_profile(profile), f"{profile.name}-{profile.revision}.json", "application/json")

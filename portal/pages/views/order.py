@@ -51,8 +51,10 @@ def _exception_keys(acknowledgment: Acknowledgment | None) -> set[int]:
 def order_page(request: HttpRequest, order_id: int) -> HttpResponse:
     actor = actor_of(request)
     order = get_object_or_404(Order.objects.visible_to(actor), pk=order_id)
-    acknowledgment, standing = current_acknowledgment(order), order.standing
-    exceptions, rows = _exception_keys(acknowledgment), order.lines_at()
+    acknowledgment = current_acknowledgment(order)
+    standing = order.standing
+    exceptions = _exception_keys(acknowledgment)
+    rows = order.lines_at()
     page = Paginator(rows.filter(key__in=exceptions) if request.GET.get("show") else rows, _PAGE_SIZE).get_page(
         request.GET.get("page")
     )

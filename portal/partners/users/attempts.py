@@ -30,7 +30,8 @@ class TooManyAttempts(Refusal):
     def __init__(self, seconds: int, is_news: bool) -> None:
         wait = counted(math.ceil(seconds / _HOUR), "hour") if seconds > _HOUR else ""
         super().__init__(f"Too many attempts. Try again in {wait or counted(math.ceil(seconds / _MINUTE), 'minute')}.")
-        self.seconds, self.is_news = seconds, is_news
+        self.seconds = seconds
+        self.is_news = is_news
 
 
 def for_password(request: HttpRequest, email: str) -> list[Limit]:

@@ -39,7 +39,8 @@ def invite(email: str, organisation: Organisation, role: str, *, by: Actor) -> I
     The mail goes out at once, so call this after the transaction that makes the organisation, not inside it.
     """
     by.require_manager(organisation)
-    email, role = checked_email(email), checked_role(role)
+    email = checked_email(email)
+    role = checked_role(role)
     if organisation.memberships.filter(user__email=email).exists():
         raise Refusal(f"{email} already belongs to {organisation}.")
     if not by.is_admin and rate_limits.hit(f"invite:{organisation.pk}", LEAD_INVITATIONS_AN_HOUR, 3600):
@@ -94,7 +95,8 @@ def find(token: str) -> Invitation:
 
 @transaction.atomic
 def accept_as_new(token: str, name: str, password: str, time_zone: str = "") -> User:
-    invitation, name = _use(token), checked_name(name)
+    invitation = _use(token)
+    name = checked_name(name)
     require_good_password(password, User(email=invitation.email, name=name))
     try:
         user = User.objects.create_user(invitation.email, password, name=name, time_zone=time_zone)
@@ -119,7 +121,8 @@ def _issue(invitation: Invitation, by: Actor) -> Invited:
     if by.is_admin and User.objects.filter(email=invitation.email, is_active=False).exists():
         raise Refusal(f"The account of {invitation.email} is deactivated. Reactivate it first, under People.")
     token = secrets.token_urlsafe(32)
-    invitation.token_hash, invitation.invited_by = _hash(token), by.user
+    invitation.token_hash = _hash(token)
+    invitation.invited_by = by.user
     invitation.expires_at = timezone.now() + LIFETIME
     with transaction.atomic():
         Invitation.objects.filter(email=invitation.email, organisation=invitation.organisation).delete()

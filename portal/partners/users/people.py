@@ -46,7 +46,8 @@ def controls_account(by: Actor, user: User) -> bool:
 @transaction.atomic
 def create_admin(email: str, name: str, password: str, *, by: Actor) -> User:
     by.require_admin()
-    email, name = checked_email(email), checked_name(name)
+    email = checked_email(email)
+    name = checked_name(name)
     if User.objects.filter(email=email).exists():
         raise Refusal(f"{email} already has an account. To get back into it as an admin, add --recover.")
     require_good_password(password, User(email=email, name=name))
@@ -65,9 +66,12 @@ def recover_admin(email: str, password: str, *, by: Actor) -> User:
     require_good_password(password, user)
     before = {"admin": user.is_admin, "active": user.is_active, "two_step": two_step.remove(user)}
     user.set_password(password)
-    user.is_admin, user.is_active, user.deactivated_by_admin = True, True, False
+    user.is_admin = True
+    user.is_active = True
+    user.deactivated_by_admin = False
     user.save()
-    summary, after = f"Recovered the admin {user.email}", {"admin": True, "active": True, "two_step": False}
+    summary = f"Recovered the admin {user.email}"
+    after = {"admin": True, "active": True, "two_step": False}
     audit.record(by, "person.recovered", user.subject, summary, before=before, after=after)
     return user
 
@@ -87,7 +91,8 @@ def add_membership(user: User, organisation: Organisation, role: str, *, by: Act
 @transaction.atomic
 def set_role(membership: Membership, role: str, *, by: Actor) -> None:
     by.require_manager(membership.organisation)
-    user, old = _locked(membership.user), _role_now(membership)
+    user = _locked(membership.user)
+    old = _role_now(membership)
     if checked_role(role) != old:
         Membership.objects.filter(pk=membership.pk).update(role=role)
         summary = f"Made {user.email} a {ROLE_WORDS[role]} of {membership.organisation}"
@@ -129,7 +134,8 @@ def deactivate(user: User, *, by: Actor) -> None:
     if user == by.user:
         raise Refusal("You cannot deactivate your own account. Ask another lead or admin.")
     if user.is_active:
-        user.is_active, user.deactivated_by_admin = False, by.is_admin
+        user.is_active = False
+        user.deactivated_by_admin = by.is_admin
         user.session_epoch += 1
         user.save(update_fields=["is_active", "deactivated_by_admin", "session_epoch"])
         _record_activity(user, by)
@@ -142,7 +148,8 @@ def reactivate(user: User, *, by: Actor) -> None:
     if user.deactivated_by_admin and not by.is_admin:
         raise Forbidden(f"An admin deactivated {user}, so only an admin can reactivate them.")
     if not user.is_active:
-        user.is_active, user.deactivated_by_admin = True, False
+        user.is_active = True
+        user.deactivated_by_admin = False
         user.save(update_fields=["is_active", "deactivated_by_admin"])
         _record_activity(user, by)
 

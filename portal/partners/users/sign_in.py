@@ -68,7 +68,8 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
             messages.success(request, text)
 
     def authenticate(self, request: HttpRequest, **credentials: Any) -> User | None:
-        email, check = credentials.get("email", "").lower(), super().authenticate
+        email = credentials.get("email", "").lower()
+        check = super().authenticate
         limits = attempts.for_password(request, email)
         user: User | None = attempt(request, email, "password", limits, lambda: check(request, **credentials))
         return user

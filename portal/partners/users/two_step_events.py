@@ -11,7 +11,8 @@ from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.models import User
 
-_APP, _CODES = Authenticator.Type.TOTP, Authenticator.Type.RECOVERY_CODES
+_APP = Authenticator.Type.TOTP
+_CODES = Authenticator.Type.RECOVERY_CODES
 _EVENTS = {
     (signals.authenticator_added, _APP): ("person.two_step_on", "turned on two-step sign-in"),
     (signals.authenticator_removed, _APP): ("person.two_step_off", "turned off two-step sign-in"),

@@ -58,7 +58,8 @@ def directory(request: HttpRequest) -> HttpResponse:
     form = FilterForm(request.GET)
     fields.limit_organisations(form, organisations)
     form.is_valid()
-    text, organisation = form.cleaned_data.get("q", ""), form.cleaned_data.get("organisation")
+    text = form.cleaned_data.get("q", "")
+    organisation = form.cleaned_data.get("organisation")
     if has_one := not actor.is_admin and len(actor.leads) == 1:
         organisation = organisations.get()
     found = _people(actor, text, organisation)

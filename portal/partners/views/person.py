@@ -37,7 +37,8 @@ def _find(request: HttpRequest, pk: int) -> User:
 
 
 def person(request: HttpRequest, pk: int) -> HttpResponse:
-    actor, user = actor_of(request), _find(request, pk)
+    actor = actor_of(request)
+    user = _find(request, pk)
     form = MembershipForm(request.POST or None)
     fields.limit_organisations(form, Organisation.objects.exclude(memberships__user=user))
     if request.method == "POST":
@@ -70,7 +71,8 @@ def change_account(request: HttpRequest, pk: int) -> HttpResponse:
 def change_membership(request: HttpRequest, pk: int) -> HttpResponse:
     actor = actor_of(request)
     membership = get_object_or_404(people.managed_memberships(actor).select_related("user", "organisation"), pk=pk)
-    user, organisation = membership.user, membership.organisation
+    user = membership.user
+    organisation = membership.organisation
     if "remove" in request.POST:
         remove = partial(people.remove_membership, membership, by=actor)
         return _carry_out(request, user, remove, f"{user} no longer belongs to {organisation}.")

@@ -41,8 +41,10 @@ def summary(request: HttpRequest) -> HttpResponse:
 @require_POST
 def send(request: HttpRequest) -> HttpResponse:
     actor = selectors.rep_of(request)
-    seals = {pk: seal for pk, _, seal in (text.partition(":") for text in request.POST.getlist("accept"))}
-    sent, changed = 0, []
+    ticks = [text.partition(":") for text in request.POST.getlist("accept")]
+    seals = {order_id: seal for order_id, _, seal in ticks}
+    sent = 0
+    changed = []
     # Each order has its own transaction, so that one which has changed does not hold the others back.
     for order in selectors.selected(actor, seals):
         try:

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_GET
 from acknowledgments.models import Draft
 from portal.core.errors import Forbidden
 from portal.core.paging import window
+from portal.core.typed_input import read_id
 from portal.orders import lifecycle
 from portal.orders.lookup import search
 from portal.orders.models import Order
@@ -31,8 +32,9 @@ def rep_home(request: HttpRequest) -> HttpResponse:
     counts = waiting.aggregate(all=Count("pk"), **{name: Count("pk", filter=view) for name, view in views.items()})
     text = request.GET.get("q", "")
     orders = search(waiting.filter(views.get(request.GET.get("show", ""), Q())), text)
-    if (buyer := request.GET.get("buyer", "")).isdecimal() and len(buyer) < 16:
-        orders = orders.filter(partnership__buyer=int(buyer))
+    buyer_id = read_id(request.GET.get("buyer", ""))
+    if buyer_id is not None:
+        orders = orders.filter(partnership__buyer=buyer_id)
     drafted = Draft.objects.filter(order=OuterRef("pk"), subject="", closed_at=None).values("answered_count")
     listed = orders.annotate(drafted=Subquery(drafted)).defer("envelope").order_by("respond_by", "pk")
     context = {

@@ -62,7 +62,8 @@ def sheets(request: HttpRequest) -> HttpResponse:
 @require_GET
 def download_sheet(request: HttpRequest) -> HttpResponse:
     """Of the orders that are named, or with `all`, of every unanswered one."""
-    actor, kind = selectors.rep_of(request), "csv" if request.GET.get("format") == "csv" else "xlsx"
+    actor = selectors.rep_of(request)
+    kind = "csv" if request.GET.get("format") == "csv" else "xlsx"
     if "all" in request.GET:
         orders = list(selectors.unanswered(actor).order_by("respond_by", "pk")[: limits.ORDER_LINES + 1])
     else:

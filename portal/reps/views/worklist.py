@@ -19,7 +19,8 @@ from acknowledgments.history.offers import memories_of
 from acknowledgments.rules import NOTE_LENGTH
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.errors import Refusal
-from portal.core.formats import counted
+from portal.core.formats import counted, first_few
+from portal.core.typed_input import without_nul
 from portal.partners.access import actor_of
 from portal.partners.actors import Actor
 from portal.reps import selectors, worklist
@@ -92,7 +93,8 @@ def items(request: HttpRequest) -> HttpResponse:
 def item(request: HttpRequest, supplier_id: int) -> HttpResponse:
     if supplier_id not in actor_of(request).suppliers:
         raise Http404
-    actor, name = selectors.rep_of(request), request.GET.get("item", "").replace("\0", "")
+    actor = selectors.rep_of(request)
+    name = without_nul(request.GET.get("item", ""))
     form = ItemAnswerForm(request.POST if request.method == "POST" else None)
     ticked = request.POST.getlist("line")
     if form.is_valid():
@@ -108,14 +110,18 @@ def item(request: HttpRequest, supplier_id: int) -> HttpResponse:
     first = lines[0]
     memories = memories_of(first.order, first.line, histories_of(first.order, [name])[name], timezone.localdate())
     own = {each.order.pk for each in lines if each.author and each.author_id == request.user.pk}
+    # After an error the ticks stay as they were; at first, no answer that exists is ticked to be replaced.
+    if form.is_bound:
+        shown_ticked = {each.target for each in lines if str(each.target) in ticked}
+    else:
+        shown_ticked = {each.target for each in lines if not each.author}
     context = {
         "item": name,
         "form": form,
         "page": page,
         "lines": lines,
         "first": first.line,
-        # After an error the ticks stay as they were; at first, no answer that exists is ticked to be replaced.
-        "ticked": {each.target for each in lines if (str(each.target) in ticked if form.is_bound else not each.author)},
+        "ticked": shown_ticked,
         "forbidden": Counter(choice for each in lines for choice in each.forbidden),
         "memories": [memory for memory in memories if not memory.superseded],
         "has_answers": any(each.author for each in lines),
@@ -141,6 +147,5 @@ def _answer(request: HttpRequest, actor: Actor, form: ItemAnswerForm, ticked: li
         done = " and ".join(f"{counted(count, 'line')} {choice}" for choice, count in made.items())
         messages.success(request, f"Saved in the drafts: {done}. Nothing has been sent yet.")
     if skipped:
-        more = [f"And {len(skipped) - _SKIPPED_SHOWN} more."] if len(skipped) > _SKIPPED_SHOWN else []
         heading = f"{counted(len(skipped), 'line')} left unchanged."
-        messages.warning(request, "\n".join([heading, *skipped[:_SKIPPED_SHOWN], *more]))
+        messages.warning(request, "\n".join([heading, *first_few(skipped, _SKIPPED_SHOWN)]))
