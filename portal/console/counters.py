@@ -8,11 +8,10 @@ from portal.exchange.models import ControlCounter, OutboundDocument
 from portal.exchange.outbound.outbox import address_of
 from portal.partners import audit
 from portal.partners.actors import Actor
-from portal.partners.models import AuditEvent, Partnership
+from portal.partners.models import FormerAddress, Partnership
 from portal.partners.partnerships import ADDRESS, lock
 
 LAST_NUMBER = 999_999_999
-_MOVED = "partnership.moved"
 # Each counter, with the column in which a sent document keeps the number that it took.
 _COLUMNS = {"next_interchange": "interchange_control", "next_group": "group_control"}
 
@@ -42,8 +41,10 @@ def set_next_numbers(partnership: Partnership, interchange: int | None, group: i
     for name, number in after.items():
         if not 0 < number <= LAST_NUMBER:
             reasons.append(f"{name}: must be from 1 to {LAST_NUMBER:,}.")
-        elif number < before[name] and number <= (used := _highest_used(partnership, _COLUMNS[name])):
-            reasons.append(f"{name}: numbers up to {used} have been used. Choose {used + 1} or higher.")
+        elif number < before[name]:
+            used = _highest_used(partnership, _COLUMNS[name])
+            if number <= used:
+                reasons.append(f"{name}: numbers up to {used} have been used. Choose {used + 1} or higher.")
         setattr(counter, name, number)
     if reasons:
         raise Refusal(*reasons)
@@ -62,10 +63,10 @@ def carry_over(old_address: str, partnership: Partnership, *, by: Actor) -> None
     for name in _COLUMNS:
         setattr(new, name, max(getattr(old, name), getattr(new, name)))
     new.save()
+    FormerAddress.objects.get_or_create(partnership=partnership, address=old_address)
     summary = f"Carried the control numbers of {partnership} over to its new ids"
-    audit.record(
-        by, _MOVED, partnership.subject, summary, before={"address": old_address}, after={"address": new_address}
-    )
+    before, after = {"address": old_address}, {"address": new_address}
+    audit.record(by, "partnership.moved", partnership.subject, summary, before=before, after=after)
 
 
 def _lock_counter(address: str) -> ControlCounter:
@@ -74,7 +75,6 @@ def _lock_counter(address: str) -> ControlCounter:
 
 def _highest_used(partnership: Partnership, column: str) -> int:
     """Over every partnership that has these ids or once had them."""
-    moved = AuditEvent.objects.filter(action=_MOVED, before__address=address_of(partnership))
-    former = [int(subject.partition(":")[2]) for subject in moved.values_list("subject", flat=True)]
+    former = FormerAddress.objects.filter(address=address_of(partnership)).values_list("partnership", flat=True)
     sent = OutboundDocument.objects.filter(partnership__in=[*sharing_ids(partnership), *former])
     return int(sent.aggregate(highest=Max(column))["highest"] or 0)

@@ -209,6 +209,20 @@ class Partnership(models.Model):
         return subject_of("partnership", self.pk)
 
 
+class FormerAddress(models.Model):
+    """A pair of ISA ids that a partnership once had. The control numbers that it sent still count as used there."""
+
+    partnership = models.ForeignKey(Partnership, models.CASCADE, related_name="former_addresses")
+    # Written like the address of a control counter.
+    address = models.CharField(max_length=90)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["address", "partnership"], name="one_former_address")]
+
+    def __str__(self) -> str:
+        return self.address
+
+
 class AuditEvent(models.Model):
     """Who did what to which subject, such as "order:12". An order's events are its timeline."""
 
