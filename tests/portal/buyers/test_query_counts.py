@@ -32,9 +32,15 @@ def test_reports_take_the_same_queries_for_more_orders_and_suppliers(world):
     urls = ["/overview/", "/overview/exceptions/", "/backorders/", "/backorders/?format=csv", "/scorecards/"]
     urls += [f"/scorecards/{supplier}/", "/orders/", "/orders/?q=hinge", "/orders/?show=at-risk", "/orders/?format=csv"]
 
+    def read(url):
+        """An error page also takes few queries, and a download may run its own only as it is read."""
+        response = client.get(url)
+        assert response.status_code == 200, url
+        assert response.getvalue(), url
+
     def counts():
         totals.catch_up()
-        return {url: queries(lambda url=url: client.get(url)) for url in urls}
+        return {url: queries(lambda url=url: read(url)) for url in urls}
 
     few = counts()
     trade(world, "SECOND", 3)
