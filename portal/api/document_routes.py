@@ -10,8 +10,7 @@ from portal.api.calls import Cursor, Limit, Words, described, reply, token_of
 from portal.api.models import PostedFile
 from portal.core.downloads import download
 from portal.core.errors import Forbidden, Refusal
-from portal.core.jobs import enqueue
-from portal.exchange import tasks
+from portal.exchange import uploading
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile, OutboundDocument, outbound_for
@@ -71,13 +70,11 @@ def post_document(request: HttpRequest, name: Words = None) -> HttpResponse:
     def store() -> dict[str, int]:
         file = inbox.store(body, name or "API request", channel="api", by=token.actor)
         PostedFile.objects.create(file=file, organisation=token.organisation)
-        if file.size > READ_AT_ONCE:
-            enqueue(tasks.process_file, file.pk)
         return {"file": file.pk}
 
     stored, repeated = calls.once(request, body, store)
-    if not repeated and len(body) <= READ_AT_ONCE:
-        inbox.process(stored["file"])
+    if not repeated:
+        uploading.read_or_queue([InboundFile.objects.get(pk=stored["file"])], most_bytes=READ_AT_ONCE)
     intake = _intake(request, stored["file"])
     return reply(intake, _status_of(intake), repeated=repeated)
 

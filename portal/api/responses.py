@@ -6,6 +6,7 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from portal.core.formats import cents
+from portal.core.subjects import order_id_in
 from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
@@ -198,7 +199,8 @@ def _incoming(document: InboundDocument) -> Incoming:
 
 
 def _order_id(thread: str) -> str | None:
-    return thread.removeprefix("order:") if thread.startswith("order:") else None
+    order_id = order_id_in(thread)
+    return None if order_id is None else str(order_id)
 
 
 def _moment(moment: datetime | None) -> str | None:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from portal.api.models import Token
 from portal.core.errors import Forbidden, Refusal
+from portal.core.subjects import subject_of
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.models import Organisation
@@ -69,4 +70,4 @@ def _require_lead(organisation: Organisation, by: Actor) -> None:
 
 def _record(token: Token, action: str, words: str, by: Actor) -> None:
     summary = f'{words} API token "{token}" of {token.organisation}'
-    audit.record(by, action, f"organisation:{token.organisation_id}", summary, after={"id": token.pk})
+    audit.record(by, action, subject_of("organisation", token.organisation_id), summary, after={"id": token.pk})

@@ -46,8 +46,12 @@ def counted(count: int, noun: str) -> str:
 
 def first_few(sentences: Sequence[str], most: int) -> list[str]:
     """At most that many sentences, and then one that counts the rest."""
-    left_out = len(sentences) - most
-    return [*sentences[:most], f"And {left_out:,} more."] if left_out > 0 else list(sentences)
+    return [*sentences[:most], *and_more(len(sentences) - most)]
+
+
+def and_more(left_out: int) -> list[str]:
+    """The closing sentence, if any, for a caller that cannot afford to word what it leaves out."""
+    return [f"And {left_out:,} more."] if left_out > 0 else []
 
 
 def list_few(phrases: Sequence[str], most: int) -> str:

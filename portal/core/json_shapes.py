@@ -20,6 +20,7 @@ from pydantic.alias_generators import to_camel
 from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
 from portal.core.errors import Refusal
+from portal.core.formats import and_more
 from portal.x12.faults import quoted
 from portal.x12.values import read_number
 
@@ -120,8 +121,7 @@ def read_shape(shape: type[S], data: object, heading: Callable[[Location], str] 
     except ValidationError as error:
         problems = error.errors(include_url=False, include_input=False)
     reasons = [heading(problem["loc"]) + _explain(shape, problem) for problem in problems[:_MOST_REASONS]]
-    more = [f"And {len(problems) - _MOST_REASONS:,} more."] if len(problems) > _MOST_REASONS else []
-    raise Refusal(*reasons, *more)
+    raise Refusal(*reasons, *and_more(len(problems) - _MOST_REASONS))
 
 
 def _explain(shape: type[Shape], problem: ErrorDetails) -> str:

@@ -7,6 +7,8 @@ from typing import Generic, TypeVar
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 
+from portal.core.typed_input import read_id
+
 T = TypeVar("T", bound=Model)
 
 PAGE_SIZE = 50
@@ -56,17 +58,17 @@ class Window(Generic[T]):
 
 def window(rows: QuerySet[T], request: HttpRequest, *, count: bool = True, size: int = PAGE_SIZE) -> Window[T]:
     """The page that the request asks for, or the first if there is none such. Its cost does not grow with the list."""
-    asked = request.GET.get("page", "")
-    number = max(int(asked), 1) if asked.isdecimal() and len(asked) < 7 else 1
+    number = read_id(request.GET.get("page", ""), most_digits=6) or 1
     start = (number - 1) * size
     found = list(rows[start : start + size + 1])
     if start and not found:
-        number, start, found = 1, 0, list(rows[: size + 1])
+        number, start = 1, 0
+        found = list(rows[: size + 1])
     if len(found) <= size:
-        return Window(found, number, False, f"{start + len(found):,}", size)
+        return Window(found, number, has_next=False, total=f"{start + len(found):,}", size=size)
     known = start + len(found)
     if count and known <= MOST_COUNTED:
         known = rows.order_by().values("pk")[: MOST_COUNTED + 1].count()
         if known <= MOST_COUNTED:
-            return Window(found[:size], number, True, f"{known:,}", size)
-    return Window(found[:size], number, True, f"more than {known - 1:,}", size)
+            return Window(found[:size], number, has_next=True, total=f"{known:,}", size=size)
+    return Window(found[:size], number, has_next=True, total=f"more than {known - 1:,}", size=size)

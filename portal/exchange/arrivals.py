@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from portal.exchange.document_types import Origin, Parcel
 from portal.exchange.models import InboundDocument
+from portal.exchange.readings import Origin, Parcel
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
 
@@ -54,5 +54,7 @@ class Arrival:
         self._settle(Status.HELD, thread, cause, reason)
 
     def _settle(self, status: str, thread: str, cause: str = "", reason: str = "") -> None:
-        document = self.document
-        document.status, document.thread, document.cause, document.reason = status, thread, cause, reason
+        self.document.status = status
+        self.document.thread = thread
+        self.document.cause = cause
+        self.document.reason = reason

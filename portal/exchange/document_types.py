@@ -1,64 +1,20 @@
-"""What every format is read into, and the registry through which apps take their documents."""
+"""The registry through which apps take their documents, with the types that its entries speak in."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
 
+from portal.exchange.arrivals import Arrival
+from portal.exchange.models import OutboundDocument
+from portal.exchange.readings import Origin as Origin
+from portal.exchange.readings import Parcel as Parcel
+from portal.exchange.readings import Reading as Reading
 from portal.partners.models import Partnership
 from portal.partners.profiles import Profile
 from portal.x12.body import Body
 from portal.x12.faults import Fault
 
-if TYPE_CHECKING:
-    from portal.exchange.arrivals import Arrival
-
-
-@dataclass(frozen=True, slots=True)
-class Origin:
-    """The envelope that a document came in, which its replies mirror.
-
-    `usage` is ISA15, and empty for a format that has no test flag.
-    """
-
-    sender: tuple[str, str] = ("", "")
-    receiver: tuple[str, str] = ("", "")
-    group_sender: str = ""
-    group_receiver: str = ""
-    version: str = ""
-    usage: str = ""
-    encoding: str = "utf-8"
-    interchange_control: str = ""
-    group_control: str = ""
-
-    @property
-    def is_test(self) -> bool:
-        return self.usage in ("T", "I")
-
-
-@dataclass(slots=True)
-class Reading:
-    """What a document type makes of one document. `value` counts only where there is no error."""
-
-    value: Any = None
-    reference: str = ""
-    vendor_numbers: tuple[str, ...] = ()
-    buyer_name: str = ""
-    supplier_name: str = ""
-
-
-@dataclass(slots=True)
-class Parcel:
-    """One document of a file. `faults` are its own; `outer_errors` come from the envelopes around it."""
-
-    position: int
-    kind: str
-    origin: Origin
-    text: str
-    reading: Reading = field(default_factory=Reading)
-    faults: list[Fault] = field(default_factory=list)
-    outer_errors: Sequence[Fault] = ()
-    first_segment: int | None = None
-    separator: str = ""
+JsonAcknowledgment = Callable[[OutboundDocument], Any]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,15 +25,17 @@ class DocumentType:
     check: adds the faults that a profile finds, for documents that the portal sends.
     apply: takes arrivals in file order inside a transaction, and settles or holds each.
     choose: picks among partnerships that share their ids, where no vendor number does.
+    json_acknowledgment: for a webhook, the answer that a sent document of this kind carries.
     """
 
     kind: str
     read: Callable[[Body], Reading] | None = None
     describe: Callable[[Any], dict[str, Any]] | None = None
     check: Callable[[Body, Origin, Profile], None] | None = None
-    apply: Callable[[Sequence["Arrival"]], None] | None = None
+    apply: Callable[[Sequence[Arrival]], None] | None = None
     choose: Callable[[Parcel, Sequence[Partnership]], Sequence[Partnership]] | None = None
     opens_partnerships: bool = False
+    json_acknowledgment: JsonAcknowledgment | None = None
 
 
 class Source(Protocol):
@@ -93,7 +51,17 @@ class Source(Protocol):
 DOCUMENT_TYPES: dict[str, DocumentType] = {}
 # Each opens the files that it recognises and returns None for the rest. X12 takes what is left.
 FORMATS: list[Callable[[bytes], Source | None]] = []
+_SUPPLIED: dict[str, JsonAcknowledgment] = {}
 
 
 def register(document_type: DocumentType) -> None:
+    if supplied := _SUPPLIED.get(document_type.kind):
+        document_type = replace(document_type, json_acknowledgment=supplied)
     DOCUMENT_TYPES[document_type.kind] = document_type
+
+
+def supply(kind: str, *, json_acknowledgment: JsonAcknowledgment) -> None:
+    """Fills in the field from an app above the one that registers the kind. Either app may start first."""
+    _SUPPLIED[kind] = json_acknowledgment
+    if kind in DOCUMENT_TYPES:
+        register(DOCUMENT_TYPES[kind])

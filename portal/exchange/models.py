@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.core.downloads import safe_name
+from portal.core.subjects import split_subject, subject_of
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership, User
 from portal.x12.definitions.sets import NAMES
@@ -20,9 +21,9 @@ _PIECE_BYTES = 1024 * 1024
 
 
 def thread_url(thread: str) -> str:
-    """A thread's word is the name of its page's route."""
-    name, _, number = thread.partition(":")
-    return reverse(name, args=[number]) if number else ""
+    """A thread's kind, such as "order", is the name of its page's route."""
+    kind, number = split_subject(thread)
+    return "" if number is None else reverse(kind, args=[number])
 
 
 class Mailbox(models.Model):
@@ -237,7 +238,7 @@ class OutboundDocument(models.Model):
     @property
     def subject(self) -> str:
         """For its audit events."""
-        return self.thread or f"partnership:{self.partnership_id}"
+        return self.thread or subject_of("partnership", self.partnership_id)
 
     @property
     def label(self) -> str:

@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from portal.core.typed_input import read_id
 from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument
 from portal.exchange.outbound import delivery, needs_attention
 from portal.partners.models import Partnership
@@ -61,11 +62,14 @@ def inbound_matching(text: str) -> Q:
     # Each part is a subquery of its own, so that it reads an index or a narrow column, not whole documents.
     by_number = InboundDocument.objects.filter(reference__icontains=text).values("pk")
     found = Q(pk__in=by_number) | Q(file__in=InboundFile.objects.filter(name__icontains=text).values("pk"))
-    return found | Q(interchange_control=text.lstrip("0")) if text.lstrip("0") else found
+    if control_number := text.lstrip("0"):
+        found |= Q(interchange_control=control_number)
+    return found
 
 
 def outbound_matching(text: str) -> Q:
     found = Q(pk__in=OutboundDocument.objects.filter(reference__icontains=text).values("pk"))
-    if text.isascii() and text.isdigit() and len(text) <= 9:
-        found |= Q(interchange_control=int(text)) | Q(group_control=int(text))
+    number = read_id(text, most_digits=9)
+    if number is not None:
+        found |= Q(interchange_control=number) | Q(group_control=number)
     return found

@@ -9,6 +9,8 @@ from portal.exchange.transports import encryption
 
 logger = logging.getLogger(__name__)
 
+deliver = dispatch.deliver_task
+
 
 @shared_task
 def process_file(file_id: int) -> None:
@@ -24,11 +26,6 @@ def sweep_inbox() -> None:
             # One file that cannot be read must not keep the rest waiting behind it.
             logger.exception("Could not read inbound file %s", file_id)
     inbox.run_due()
-
-
-@shared_task
-def deliver(partnership_id: int) -> None:
-    dispatch.deliver(partnership_id)
 
 
 @periodic(seconds=10)

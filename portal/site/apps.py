@@ -1,6 +1,6 @@
-import gc
-
 from django.apps import AppConfig
+from django.conf import settings
+from django.utils.module_loading import import_string
 
 
 class SiteConfig(AppConfig):
@@ -10,7 +10,9 @@ class SiteConfig(AppConfig):
     def ready(self) -> None:
         # Importing the Celery app is what binds every shared task to it.
         import portal.site.celery  # noqa: F401
+        from portal.exchange import document_types
 
-        # A long order is some hundred thousand objects with no cycle among them. At Python's default of
-        # 700 the collector goes over them so often that it takes a third of the time to read one.
-        gc.set_threshold(100_000)
+        # Finding a reissued reply's answer takes a layer above the apps that register these kinds.
+        json_acknowledgment = import_string(settings.WEBHOOK_ACKNOWLEDGMENT)
+        document_types.supply("855", json_acknowledgment=json_acknowledgment)
+        document_types.supply("865", json_acknowledgment=json_acknowledgment)

@@ -20,6 +20,7 @@ from waitress.utilities import Error, RequestEntityTooLarge
 from portal.core.errors import Refusal
 from portal.site import outages, oversize
 from portal.site.embedded_worker import EmbeddedWorker
+from portal.site.garbage_collection import collect_less_often
 
 logger = logging.getLogger(__name__)
 
@@ -75,6 +76,7 @@ def address(host: str, port: int) -> str:
 
 def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     """Returns after Ctrl+C or SIGTERM, once the work in hand is done."""
+    collect_less_often()
     sockets: dict[int, Any] = {}
     listeners = _listen(host, port, sockets)
     url = address(host, int(listeners[0].getsockname()[1]))

@@ -1,8 +1,7 @@
-from django.urls import include, path, register_converter
+from django.urls import include, path
 
-from portal.core.converters import IdConverter
-
-register_converter(IdConverter, "id")
+# The routes below use its `<id:...>`.
+import portal.core.converters  # noqa: F401
 
 urlpatterns = [
     path("", include("portal.site.health")),

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.errors import Refusal
+from portal.core.formats import first_few
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.document_types import DOCUMENT_TYPES, Parcel
 from portal.exchange.inbound.routing import Router, Unroutable
@@ -24,8 +25,8 @@ _OUTCOME = ("partnership", "reference", "thread", "faults", "status", "cause", "
 
 
 def summarise(errors: Sequence[Fault]) -> str:
-    more = f" And {len(errors) - 3} more." if len(errors) > 3 else ""
-    return " ".join(f"{str(error).rstrip('.')}." for error in errors[:3]) + more
+    sentences = [f"{str(error).rstrip('.')}." for error in errors]
+    return " ".join(first_few(sentences, 3))
 
 
 def is_wrong_count(fault: Fault) -> bool:
@@ -80,13 +81,15 @@ def _admit(document: InboundDocument, parcel: Parcel, router: Router) -> Partner
     try:
         document.partnership = router.route(parcel)
     except Unroutable as problem:
-        document.partnership, hold = problem.partnership, (problem.cause, str(problem))
+        document.partnership = problem.partnership
+        hold = problem.cause, str(problem)
     if not getattr(DOCUMENT_TYPES.get(parcel.kind), "apply", None):
         hold = Cause.UNSUPPORTED, f"Ackline does not take in documents of type {document.kind or 'unknown'}."
     elif errors := errors_in(faults):
         hold = Cause.FAULTY, summarise(errors)
     if hold:
-        document.status, (document.cause, document.reason) = Status.HELD, hold
+        document.status = Status.HELD
+        document.cause, document.reason = hold
         return None
     return document.partnership
 
@@ -133,7 +136,8 @@ def _save_outcomes(rerun: Sequence[InboundDocument], arrivals: Sequence[Arrival]
     for document in rerun:
         document.save(update_fields=_OUTCOME)
     # `bulk_update` builds a CASE for each field, which costs more than storing the orders.
-    rows = [(d.status, d.thread, d.cause, d.reason, d.pk) for d in (arrival.document for arrival in arrivals)]
+    documents = [arrival.document for arrival in arrivals]
+    rows = [(each.status, each.thread, each.cause, each.reason, each.pk) for each in documents]
     with connection.cursor() as cursor:
         table = InboundDocument._meta.db_table
         cursor.executemany(f"UPDATE {table} SET status = %s, thread = %s, cause = %s, reason = %s WHERE id = %s", rows)

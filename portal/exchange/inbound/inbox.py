@@ -10,6 +10,8 @@ from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.errors import Forbidden, Refusal, Stale
+from portal.core.subjects import subject_of
+from portal.core.typed_input import without_nul
 from portal.exchange.arrivals import Cause, Status
 from portal.exchange.document_types import Parcel, Source
 from portal.exchange.inbound.batches import apply_batch, is_wrong_count, summarise
@@ -41,7 +43,7 @@ def store(data: bytes, name: str, *, channel: str, by: Actor, new_partners: Term
         by.require_admin()
     require_size(len(data))
     file = InboundFile.objects.create(
-        name=name[-255:].replace("\0", ""),
+        name=without_nul(name[-255:]),
         size=len(data),
         digest=hashlib.sha256(data).hexdigest(),
         channel=channel,
@@ -89,7 +91,7 @@ def run_again(file: InboundFile, *, by: Actor) -> None:
     by.require_admin()
     with transaction.atomic():
         wake(file.documents.all())
-        audit.record(by, "inbox.rerun", f"file:{file.pk}", f"Ran the held documents of {file.name} again")
+        audit.record(by, "inbox.rerun", subject_of("file", file.pk), f"Ran the held documents of {file.name} again")
     run_due()
 
 
@@ -98,7 +100,7 @@ def run_document_again(document: InboundDocument, *, by: Actor) -> None:
     with transaction.atomic():
         if not wake(InboundDocument.objects.filter(pk=document.pk)):
             raise Stale("This document is no longer held.")
-        audit.record(by, "inbox.rerun", f"file:{document.file_id}", f"Ran {document} again")
+        audit.record(by, "inbox.rerun", subject_of("file", document.file_id), f"Ran {document} again")
     run_due()
 
 
@@ -121,7 +123,7 @@ def accept_wrong_count(document: InboundDocument, why: str, *, by: Actor) -> Non
             raise Refusal("Only a document that is held for nothing but a wrong count can be accepted as it is.")
         row.update(counts_waived=True, status=Status.DUE)
         summary = f"Accepted {held} despite a wrong count. {held.reason} Why: {why.strip()}"
-        audit.record(by, "inbox.count_waived", f"file:{held.file_id}", summary, after={"document": held.pk})
+        audit.record(by, "inbox.count_waived", subject_of("file", held.file_id), summary, after={"document": held.pk})
     run_due()
     document.refresh_from_db()
     if document.thread:

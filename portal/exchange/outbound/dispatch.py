@@ -7,6 +7,7 @@ be sent again, with the same bytes, file name and idempotency key.
 import logging
 from typing import Any
 
+from celery import shared_task
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Exists, F, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
@@ -23,6 +24,7 @@ from portal.exchange.transports.connections import HOW, Send, open_sender
 from portal.exchange.transports.failures import DocumentRefused, TransportFailure
 from portal.partners import audit
 from portal.partners.actors import SYSTEM, Actor
+from portal.partners.events import Event
 from portal.partners.models import Partnership
 
 logger = logging.getLogger(__name__)
@@ -45,10 +47,14 @@ def partnerships_due() -> list[int]:
 
 def wake(partnership_id: int) -> None:
     """Hurries delivery once the transaction commits. Without this, the sweep gets to it."""
-    from portal.exchange import tasks
-
     if Transport.objects.filter(pk=partnership_id).exclude(outgoing_folder="", url="").exists():
-        enqueue(tasks.deliver, partnership_id)
+        enqueue(deliver_task, partnership_id)
+
+
+# Delivery queues itself for what is left, so its task is here. Queues know it by its released name.
+@shared_task(name="portal.exchange.tasks.deliver")
+def deliver_task(partnership_id: int) -> None:
+    deliver(partnership_id)
 
 
 def deliver(partnership_id: int) -> None:
@@ -121,7 +127,7 @@ def _note_failure(document_id: int, problem: str, *, count: bool = False) -> Non
         document.failed_at = now
         # The timeline is for both sides, so the cause, which names servers and folders, stays out of it.
         summary = f"The {document.label} could not be delivered in three days of trying"
-        delivery.record(document, "document.failed", summary, by=SYSTEM)
+        delivery.record(document, Event.DOCUMENT_FAILED, summary, by=SYSTEM)
     document.save()
 
 

@@ -8,12 +8,14 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.core import stored_json
+from portal.core.formats import first_few
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.document_types import DocumentType, Parcel, Reading
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.outbound import delivery, receipt_errors
 from portal.exchange.outbound.receipt_errors import Finding
 from portal.partners.actors import SYSTEM
+from portal.partners.events import Event
 from portal.partners.models import Partnership
 from portal.x12.body import Body
 from portal.x12.definitions.sets import GROUP_CODES
@@ -38,8 +40,10 @@ def _named_by(parcel: Parcel, partnerships: Sequence[Partnership]) -> QuerySet[O
     sent, value = OutboundDocument.objects.filter(partnership__in=partnerships), parcel.reading.value
     if isinstance(value, GroupVerdict) and 0 < (value.control or 0) < _CONTROL_LIMIT:
         return sent.filter(group_control=value.control, kind=_KINDS.get(value.group_code, ""))
-    if isinstance(value, Segment) and 0 < (control := read_count(value.at(1)) or 0) < _CONTROL_LIMIT:
-        return sent.filter(interchange_control=control)
+    if isinstance(value, Segment):
+        control = read_count(value.at(1)) or 0
+        if 0 < control < _CONTROL_LIMIT:
+            return sent.filter(interchange_control=control)
     return sent.none()
 
 
@@ -61,8 +65,10 @@ def _take(arrivals: Sequence[Arrival]) -> None:
         )
         if identity in seen or earlier.filter(text=document.text).exists():
             arrival.duplicate(sent.thread)
+        elif arrival.parcel.kind == "TA1":
+            _take_ta1(arrival, sent)
         else:
-            (_take_ta1 if arrival.parcel.kind == "TA1" else _take_997)(arrival, sent)
+            _take_997(arrival, sent)
         seen.add(identity)
 
 
@@ -134,10 +140,16 @@ def _settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[
     sent.receipt_due_at = sent.overdue_at = None
     sent.save()
     if receipt == Receipt.REJECTED or not sent.is_receipt:
-        said = " ".join(map(str, found[:3])) + (f" And {len(found) - 3} more." if len(found) > 3 else "")
-        summary = f"The buyer's system {receipt} the {sent.label}"
-        summary += f"{'' if receipt == Receipt.REJECTED else ', with remarks'}. {said}" if found else ""
-        delivery.record(sent, f"document.{receipt}", summary, by=SYSTEM)
+        _record_verdict(sent, found)
+
+
+def _record_verdict(sent: OutboundDocument, found: list[Finding]) -> None:
+    rejected = sent.receipt == Receipt.REJECTED
+    summary = f"The buyer's system {sent.receipt} the {sent.label}"
+    if found:
+        summary += ". " if rejected else ", with remarks. "
+        summary += " ".join(first_few([str(each) for each in found], 3))
+    delivery.record(sent, Event.DOCUMENT_REJECTED if rejected else "document.accepted", summary, by=SYSTEM)
 
 
 def mark_overdue() -> None:
@@ -151,7 +163,7 @@ def mark_overdue() -> None:
             if delivery.expects_receipt(document):
                 document.overdue_at = timezone.now()
                 summary = f"The buyer's system has sent no receipt for the {document.label}"
-                delivery.record(document, "document.overdue", summary, by=SYSTEM)
+                delivery.record(document, Event.DOCUMENT_OVERDUE, summary, by=SYSTEM)
             else:
                 document.receipt_due_at = None
             document.save()

@@ -4,9 +4,7 @@ import json
 import uuid
 from typing import Any
 
-from django.conf import settings
-from django.utils.module_loading import import_string
-
+from portal.exchange.document_types import DOCUMENT_TYPES
 from portal.exchange.inspection import inspect
 from portal.exchange.models import OutboundDocument, Transport
 from portal.x12.decoding import decode
@@ -30,7 +28,8 @@ def body_and_headers(document: OutboundDocument, transport: Transport) -> tuple[
 
 
 def _as_json(document: OutboundDocument) -> dict[str, Any]:
-    content, partnership = bytes(document.content), document.partnership
+    content = bytes(document.content)
+    partnership = document.partnership
     return {
         "id": document.pk,
         "type": document.kind,
@@ -42,6 +41,13 @@ def _as_json(document: OutboundDocument) -> dict[str, Any]:
         "createdAt": document.created_at.isoformat(),
         "replaces": document.replaces_id,
         "document": next(iter(inspect(content).documents), None),
-        "acknowledgment": import_string(settings.WEBHOOK_ACKNOWLEDGMENT)(document),
+        "acknowledgment": _acknowledgment_in(document),
         "x12": decode(content).text,
     }
+
+
+def _acknowledgment_in(document: OutboundDocument) -> Any:
+    document_type = DOCUMENT_TYPES.get(document.kind)
+    if document_type and document_type.json_acknowledgment:
+        return document_type.json_acknowledgment(document)
+    return None

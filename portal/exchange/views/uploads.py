@@ -14,17 +14,13 @@ from django.views.decorators.http import require_GET, require_POST
 from portal.core import limits
 from portal.core.downloads import download
 from portal.core.errors import Forbidden, Refusal
-from portal.core.jobs import enqueue
-from portal.exchange import tasks
+from portal.exchange import uploading
 from portal.exchange.arrivals import Status
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
-from portal.exchange.sources import require_size
 from portal.partners.access import actor_of, admin_only
 from portal.partners.actors import Actor
 
-# Up to this many bytes are read while the person waits; more show their progress.
-_READ_AT_ONCE = 200_000
 _PAGE_SIZE = 50
 _RECENT = 20
 
@@ -59,7 +55,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         stored = _store(form, actor)
         if not form.errors and len(stored) == 1:
-            return redirect("inbox-file", stored[0])
+            return redirect("inbox-file", stored[0].pk)
         if stored:
             messages.success(request, f"Stored {len(stored)} of {len(request.FILES.getlist('file'))} files.")
         if not form.errors:
@@ -75,21 +71,15 @@ def upload(request: HttpRequest) -> HttpResponse:
     return render(request, "exchange/upload.html", context)
 
 
-def _store(form: UploadForm, actor: Actor) -> list[int]:
+def _store(form: UploadForm, actor: Actor) -> list[InboundFile]:
     """A file that is refused does not stop the others. All are safe before the first is read."""
-    stored, size = [], 0
+    stored = []
     for sent in form.cleaned_data["file"]:
         try:
-            require_size(sent.size)
-            stored.append(inbox.store(sent.read(), sent.name, channel="upload", by=actor).pk)
-            size += sent.size
+            stored.append(uploading.store_upload(sent, by=actor))
         except Refusal as refusal:
             form.add_error("file", f"{sent.name} was not stored. {refusal}")
-    for file_id in stored:
-        if size <= _READ_AT_ONCE:
-            inbox.process(file_id)
-        else:
-            enqueue(tasks.process_file, file_id)
+    uploading.read_or_queue(stored)
     return stored
 
 

@@ -18,6 +18,7 @@ from portal.orders.lookup import find_order
 from portal.orders.models import Order
 from portal.partners.actors import COMMAND_LINE
 from portal.site import outages
+from portal.site.garbage_collection import collect_less_often
 
 _FLAG = re.compile(r"--[a-z]|-h$|-v\d?$")
 
@@ -27,12 +28,9 @@ class Command(BaseCommand):
     uses_database = True
 
     def execute(self, *args: Any, **options: Any) -> Any:
+        collect_less_often()
         try:
-            if (
-                self.uses_database
-                and connection.vendor == "sqlite"
-                and not Path(connection.settings_dict["NAME"]).exists()
-            ):
+            if self.uses_database and _is_sqlite_file_missing():
                 call_command("migrate", verbosity=0)
             return super().execute(*args, **options)
         except Refusal as refusal:
@@ -77,6 +75,10 @@ class OrderCommand(Command):
     def find_order(self, options: dict[str, Any]) -> Order:
         narrowing = {name: options[name] for name in ("buyer", "supplier", "release", "is_test")}
         return find_order(COMMAND_LINE, options["po"], **narrowing)
+
+
+def _is_sqlite_file_missing() -> bool:
+    return connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists()
 
 
 def read_file(path: Path) -> bytes:

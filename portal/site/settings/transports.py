@@ -14,7 +14,7 @@ except ValueError as error:
 _roots = [] if DEMO else env.list("ACKLINE_FOLDER_ROOTS", default=[])
 FOLDER_ROOTS = [Path(each.strip()).expanduser() for each in _roots] or [DATA_DIR / "exchange"]
 WEBHOOK_CA_FILE = env.str("ACKLINE_WEBHOOK_CA_FILE", default="")
-# Gives the JSON acknowledgment that a document carries, which the exchange layer cannot know.
+# Becomes `json_acknowledgment` of the document types 855 and 865, at start-up.
 WEBHOOK_ACKNOWLEDGMENT = "portal.reissues.sources.json_acknowledgment"
 
 TRANSPORT_TIMEOUT_SECONDS = env.float("ACKLINE_TRANSPORT_TIMEOUT_SECONDS", default=15)

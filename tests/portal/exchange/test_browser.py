@@ -2,9 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 from portal.core import limits
+from portal.exchange import uploading
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile
-from portal.exchange.views import uploads
 from tests.portal.exchange.buyer import position, receipt_997
 from tests.support import edi
 from tests.support.browser import assert_accessible
@@ -14,7 +14,7 @@ PATIENCE = 30_000
 
 
 def test_a_huge_file_is_refused_unsent_and_a_long_import_shows_its_progress(world, browse, tmp_path, monkeypatch):
-    monkeypatch.setattr(uploads, "_READ_AT_ONCE", 0)
+    monkeypatch.setattr(uploading, "READ_AT_ONCE", 0)
     with (tmp_path / "huge.edi").open("wb") as huge:
         huge.truncate(limits.FILE_BYTES + 1)
     (tmp_path / "many.edi").write_text(edi.wrap("850", *(edi.order_set(po=f"P{n}") for n in range(3))))
