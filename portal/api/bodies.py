@@ -81,7 +81,8 @@ def reply_to_change(order: Order, change_id: int, body: ChangeReply, *, by: Acto
 def decide(order: Order, body: OrderDecision, *, by: Actor) -> Change:
     if not body.decision and not body.lines:
         raise Refusal('Give a decision ("accept" or "reject") for the whole order, or one for each line in lines.')
-    finder, reasons = LineFinder(order.open_lines()), []
+    finder = LineFinder(order.open_lines())
+    reasons = []
     named: dict[int, decisions.Decision] = {}
     for index, entry in enumerate(body.lines or ()):
         try:

@@ -88,7 +88,10 @@ def page_of(rows: QuerySet[M], cursor: str, limit: int) -> tuple[list[M], str | 
     except ValueError:
         raise Refusal("The cursor is not one that this API gave out. Start again without it.") from None
     found = list(rows.filter(pk__gt=after).order_by("pk")[: limit + 1])
-    return found[:limit], urlsafe_base64_encode(str(found[limit - 1].pk).encode()) if len(found) > limit else None
+    if len(found) <= limit:
+        return found, None
+    page = found[:limit]
+    return page, urlsafe_base64_encode(str(page[-1].pk).encode())
 
 
 def described(
@@ -100,7 +103,9 @@ def described(
         extra["requestBody"] = {"required": True, **_content(body)}
     if gives:
         extra["responses"] = {200: _content(gives)}
-    codes = (401, 429, *errors, *(() if body is None else (403, 409, 413, 415, 422)))
+    codes = [401, 429, *errors]
+    if body is not None:
+        codes += [403, 409, 413, 415, 422]
     return {"response": dict.fromkeys(sorted(codes), Errors) | responses, "openapi_extra": extra}
 
 

@@ -40,7 +40,9 @@ def once(
     if not is_new and (key or request.state == state()):
         return request.result, True
     request.result = effect()
-    request.fingerprint, request.state, request.made_at = fingerprint, state(), timezone.now()
+    request.fingerprint = fingerprint
+    request.state = state()
+    request.made_at = timezone.now()
     request.save()
     return request.result, False
 

@@ -45,8 +45,12 @@ def _order(request: HttpRequest, order_id: int) -> Order:
 
 def _move(request: HttpRequest, order_id: int, move: Move, make: Callable[[Order, bytes], Made]) -> HttpResponse:
     """Makes a move once, under the order's lock, so that the body is read against the order that it will change."""
-    actor, partnership = token_of(request).actor, _order(request, order_id).partnership
-    (actor.require_supplier if move in _SUPPLIERS_MOVES else actor.require_buyer)(partnership)
+    actor = token_of(request).actor
+    partnership = _order(request, order_id).partnership
+    if move in _SUPPLIERS_MOVES:
+        actor.require_supplier(partnership)
+    else:
+        actor.require_buyer(partnership)
     body = calls.body_of(request)
 
     def effect() -> responses.Outcome:

@@ -83,7 +83,11 @@ def errors(status: int, *reasons: str) -> HttpResponse:
 
 @api.exception_handler(Refusal)
 def _refused(request: HttpRequest, error: Refusal) -> HttpResponse:
-    return errors(403 if isinstance(error, Forbidden) else 409 if isinstance(error, Stale) else 422, *error.reasons)
+    if isinstance(error, Forbidden):
+        return errors(403, *error.reasons)
+    if isinstance(error, Stale):
+        return errors(409, *error.reasons)
+    return errors(422, *error.reasons)
 
 
 @api.exception_handler(Http404)

@@ -36,7 +36,8 @@ class TokenForm(forms.Form):
         assert isinstance(field, OrganisationField)
         field.queryset = organisations
         if len(only := organisations[:2]) == 1:
-            field.initial, field.widget = only[0], forms.HiddenInput()
+            field.initial = only[0]
+            field.widget = forms.HiddenInput()
 
 
 def _tokens(request: HttpRequest) -> QuerySet[Token]:
@@ -49,7 +50,9 @@ def _tokens(request: HttpRequest) -> QuerySet[Token]:
 @require_http_methods(["GET", "POST"])
 def token_list(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
-    organisations, made, secret = tokens.organisations_of(actor), None, ""
+    organisations = tokens.organisations_of(actor)
+    made = None
+    secret = ""
     form = TokenForm(organisations, request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:

@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 
 
 def download(content: bytes | memoryview, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
-    disposition = content_disposition_header(True, safe_name(name)) or "attachment"
+    disposition = content_disposition_header(as_attachment=True, filename=safe_name(name)) or "attachment"
     return HttpResponse(bytes(content), content_type, headers={"Content-Disposition": disposition})
 
 

@@ -7,7 +7,19 @@ from portal.x12.decoding import Decoded
 
 # What Western text does not look like, and text in another code page does when it is read as Windows-1252.
 _GARBLED = re.compile(
-    r"[\x80-\x9fƒ†‡ˆ‰Šš‹›Žž˜¤¦¨¬¯¸Ÿ¶ÐðÞþÝý]|[À-ÿ]{3}|[a-zà-ÿ][À-ÖØ-Þ‚]|[A-Za-z][“”„•¡¢£¥§©±³¹¼½¾¿×÷][a-zà-ÿ]|Ã[\xa0-\xbf]"
+    r"""
+    # A control code, or a character that trade documents in Western languages hardly use.
+      [\x80-\x9fƒ†‡ˆ‰Šš‹›Žž˜¤¦¨¬¯¸Ÿ¶ÐðÞþÝý]
+    # Three accented letters in a row, as a Cyrillic or Greek word gives.
+    | [À-ÿ]{3}
+    # An accented capital or a low quotation mark straight after a small letter, as DOS's "Café" gives.
+    | [a-zà-ÿ] [À-ÖØ-Þ‚]
+    # A symbol inside a word, as the Polish "Wrocław" gives.
+    | [A-Za-z] [“”„•¡¢£¥§©±³¹¼½¾¿×÷] [a-zà-ÿ]
+    # The two bytes of an accented letter in UTF-8, read one by one.
+    | Ã [\xa0-\xbf]
+    """,
+    re.VERBOSE,
 )
 
 

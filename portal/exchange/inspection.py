@@ -20,7 +20,8 @@ class Report:
 
 def inspect(data: bytes, profile: Profile | None = None) -> Report:
     source = open_source(data, profile)
-    documents, faults = [], list(source.faults)
+    documents = []
+    faults = list(source.faults)
     for parcel in source.parcels():
         faults += parcel.faults
         if parcel.kind == "TA1":

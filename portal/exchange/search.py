@@ -43,7 +43,8 @@ class SearchForm(forms.Form):
         """A value that cannot be read is shown as an error, and matches nothing."""
         if not self.is_valid():
             return Q(pk__in=[])
-        data, found = self.cleaned_data, Q()
+        data = self.cleaned_data
+        found = Q()
         if data["q"]:
             found &= matching(data["q"])
         if data["partnership"]:

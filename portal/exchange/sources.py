@@ -22,7 +22,10 @@ def require_size(size: int) -> None:
 def open_source(data: bytes, profile: Profile | None = None) -> Source:
     """With a profile, documents of the kinds that the portal sends are checked against it too."""
     require_size(len(data))
-    return next((source for opener in FORMATS if (source := opener(data))), None) or X12Source(data, profile)
+    for opener in FORMATS:
+        if source := opener(data):
+            return source
+    return X12Source(data, profile)
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +92,8 @@ class X12Source:
         return found
 
     def _read(self, position: int, transaction: TransactionSet, enclosure: Enclosure) -> Parcel:
-        kind, start = transaction.kind, transaction.position
+        kind = transaction.kind
+        start = transaction.position
         parcel = Parcel(
             position, kind, enclosure.origin, transaction.text, first_segment=start, separator=transaction.separator
         )
@@ -99,7 +103,8 @@ class X12Source:
             return parcel
         # Counted before the set is taken apart, which for millions of lines costs gigabytes.
         tag = "POC" if kind in ("860", "865") else "PO1"
-        text, marker = transaction.text, f"\n{tag}{transaction.separator}"
+        text = transaction.text
+        marker = f"\n{tag}{transaction.separator}"
         if (count := text.count(marker)) > limits.ORDER_LINES:
             heading = replace(transaction, text=text[: text.index(marker)] + text[text.rindex("\n") :])
             parcel.reading = self._read(position, heading, enclosure).reading
@@ -123,6 +128,9 @@ class X12Source:
             for start, segment in interchange.receipts:
                 position += 1
                 parcel = Parcel(position, "TA1", self.origin(interchange), separator.join(segment))
-                parcel.reading.value, parcel.first_segment, parcel.separator = segment, start, separator
-                parcel.faults, parcel.outer_errors = check_elements(segment, start), errors_in(interchange.faults)
+                parcel.reading.value = segment
+                parcel.first_segment = start
+                parcel.separator = separator
+                parcel.faults = check_elements(segment, start)
+                parcel.outer_errors = errors_in(interchange.faults)
                 yield parcel

@@ -58,7 +58,8 @@ def interchange_text(data: bytes) -> tuple[str, str]:
 
 
 def _row(position: int, values: list[str], faults: list[Fault]) -> SegmentRow:
-    tag, definition = values[0], SEGMENTS.get(values[0])
+    tag = values[0]
+    definition = SEGMENTS.get(values[0])
     at_fault = {fault.element for fault in faults if fault.element and fault.tag in ("", tag)}
     elements = []
     for index in sorted({*range(1, len(values)), *at_fault}):
@@ -72,4 +73,6 @@ def _row(position: int, values: list[str], faults: list[Fault]) -> SegmentRow:
 
 
 def _worst(faults: list[Fault]) -> str:
-    return "error" if any(fault.severity == "error" for fault in faults) else "warning" if faults else ""
+    if any(fault.severity == "error" for fault in faults):
+        return "error"
+    return "warning" if faults else ""

@@ -53,7 +53,8 @@ def back_up(target: Path) -> None:
     made_at = timezone.now().isoformat(timespec="seconds")
     manifest = Manifest(connection.vendor, made_at, applied, _key_check(settings.SECRET_KEY))
     with _scratch(target.parent, f"Cannot write the backup {target}") as folder:
-        dump, packed = folder / _DUMPS[connection.vendor], folder / "backup.zip"
+        dump = folder / _DUMPS[connection.vendor]
+        packed = folder / "backup.zip"
         _dump(dump)
         packed.touch(0o600)
         with packed.open("wb") as file:

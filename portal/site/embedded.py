@@ -45,7 +45,8 @@ class _Parser(HTTPRequestParser):
         try:
             consumed = super().received(data)
         except OSError as error:
-            self.outage, self.dropped = outages.explain(error), spooled
+            self.outage = outages.explain(error)
+            self.dropped = spooled
             if not self.outage:
                 raise
             return self._drop(data)
@@ -57,7 +58,8 @@ class _Parser(HTTPRequestParser):
         """A browser shows no answer until it has sent everything."""
         self.dropped += len(data)
         if self.dropped >= self.content_length:
-            self.error, self.completed = _Unavailable(str(self.outage)), True
+            self.error = _Unavailable(str(self.outage))
+            self.completed = True
         return len(data)
 
     def close(self) -> None:

@@ -28,8 +28,14 @@ def alive(request: HttpRequest) -> HttpResponse:
 @never_cache
 def ready(request: HttpRequest) -> HttpResponse:
     """Stalled jobs are reported, but take no server out of service: pages work without them, and nothing is lost."""
-    database, jobs = _database_state(), scheduler.jobs_state()
-    status = "unavailable" if database != "ok" else "ok" if jobs == "ok" else "degraded"
+    database = _database_state()
+    jobs = scheduler.jobs_state()
+    if database != "ok":
+        status = "unavailable"
+    elif jobs != "ok":
+        status = "degraded"
+    else:
+        status = "ok"
     return JsonResponse({"status": status, "database": database, "jobs": jobs}, status=200 if database == "ok" else 503)
 
 

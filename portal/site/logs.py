@@ -108,7 +108,8 @@ class TextFormatter(JsonFormatter):
 
 def log_requests(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        current, started = _Request(uuid.uuid4().hex[:16], request.path_info), time.perf_counter()
+        current = _Request(uuid.uuid4().hex[:16], request.path_info)
+        started = time.perf_counter()
         token = _current.set(current)
         try:
             response = get_response(request)

@@ -46,7 +46,8 @@ class Body:
 
     def need_text(self, index: int, element: int) -> str:
         segment = self.segments[index]
-        value, definition = segment.at(element), SEGMENTS[segment[0]].elements[element - 1]
+        value = segment.at(element)
+        definition = SEGMENTS[segment[0]].elements[element - 1]
         if not value:
             self.fail(index, element, "1", "is missing")
         elif len(value) > definition.longest:

@@ -37,7 +37,8 @@ def decode(data: bytes) -> Decoded:
 
 def _unmarked_encoding(data: bytes) -> str:
     """UTF-16 without a mark shows itself by a zero in every other byte."""
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
+    even = data[0:200:2].count(0)
+    odd = data[1:200:2].count(0)
     most = len(data[:200]) * 0.4
     if odd > most > even * 4:
         return "utf-16-le"

@@ -97,7 +97,8 @@ class Contents:
 def read_envelopes(data: bytes) -> Contents:
     """Never raises: whatever is wrong is a fault on the part that it concerns."""
     decoded = decode(data)
-    text, contents = scanner.without_nul(decoded.text), Contents(decoded.encoding)
+    text = scanner.without_nul(decoded.text)
+    contents = Contents(decoded.encoding)
     if decoded.marked:
         contents.faults.append(Fault("warning", "The file starts with a byte-order mark", 1))
     position = at = 0
@@ -109,7 +110,8 @@ def read_envelopes(data: bytes) -> Contents:
         for batch in scanner.segments_of(text, span):
             reader.take(batch)
         contents.interchanges.append(reader.finish())
-        position, at = reader.position, span.end
+        position = reader.position
+        at = span.end
     if contents.interchanges:
         _check_gap(text[at:], position, contents)
     else:
@@ -227,7 +229,8 @@ class _InterchangeReader:
             self.transaction.faults.append(Fault("warning", message, self.position, "ST"))
 
     def _close_set(self, trailer: Segment | None) -> None:
-        transaction, self.transaction = self.transaction, None
+        transaction = self.transaction
+        self.transaction = None
         if transaction is None:
             return
         transaction.text = "\n".join(self.body)
@@ -240,7 +243,8 @@ class _InterchangeReader:
 
     def _close_group(self, trailer: Segment | None) -> None:
         self._close_set(None)
-        group, self.group = self.group, None
+        group = self.group
+        self.group = None
         if group is None or not group.header:
             return
         if trailer is None:

@@ -38,7 +38,8 @@ class Fault:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Fault":
-        tag, code = data["tag"] or "", data["code"] or ""
+        tag = data["tag"] or ""
+        code = data["code"] or ""
         return cls(data["severity"], data["message"], data["segment"], tag, data["element"], code)
 
 

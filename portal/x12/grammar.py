@@ -27,7 +27,8 @@ def check_set(kind: str, text: str, separator: str, start: int) -> tuple[list[Se
     raws = text.split("\n")
     segments = [Segment(raw.split(separator)) for raw in raws]
     faults: list[Fault] = []
-    place, uses = first_place(kind), 0
+    place = first_place(kind)
+    uses = 0
     quick = _quick_checks(separator)
     for position, raw, segment in zip(count(start), raws, segments):
         tag = segment[0]
@@ -136,7 +137,8 @@ class _QuickChecks(dict[str, Callable[[str], object] | None]):
         return check
 
     def _value(self, definition: ElementDefinition) -> str:
-        shortest, longest = definition.shortest, definition.longest
+        shortest = definition.shortest
+        longest = definition.longest
         if definition.codes:
             return "|".join(sorted(definition.codes))
         return {
@@ -160,10 +162,12 @@ def _misplaced(kind: str, tag: str, position: int) -> Fault:
 
 
 def _check_totals(segments: list[Segment], start: int) -> list[Fault]:
-    index = next((i for i in range(len(segments) - 1, max(len(segments) - 6, 0), -1) if segments[i][0] == "CTT"), 0)
+    last_five = range(max(len(segments) - 5, 1), len(segments))
+    index = next((each for each in reversed(last_five) if segments[each][0] == "CTT"), 0)
     if not index:
         return []
-    totals, faults = segments[index], []
+    totals = segments[index]
+    faults = []
     lines = [segment for segment in segments if segment[0] in ("PO1", "POC")]
     if read_count(totals.at(1)) != len(lines):
         message = f"CTT01 counts {quoted(totals.at(1))} lines, but there are {len(lines)}"

@@ -17,7 +17,8 @@ _NAMEABLE = re.compile(r"[0-9A-Z]{3} [!-~]{1,9}")
 def can_receipt(group: Group) -> bool:
     """A 997 is never answered, and a group without a usable GS cannot be named in one."""
     header = group.header
-    kind, control = header.at(1), read_count(header.at(6))
+    kind = header.at(1)
+    control = read_count(header.at(6))
     only_receipts = bool(group.sets) and all(transaction.kind == "997" for transaction in group.sets)
     return (
         len(kind) == 2
@@ -40,12 +41,18 @@ def write_997(interchange: Interchange, group: Group, verdicts: Sequence[Sequenc
     accepted = 0
     for transaction, errors in zip(group.sets, verdicts, strict=True):
         sound = not errors and not errors_in(transaction.faults)
-        accepted += sound and whole
+        if sound and whole:
+            accepted += 1
         # A sound set in a broken group gets no AK2: an "A" there would read as accepted.
         if (whole or not sound) and _NAMEABLE.fullmatch(f"{transaction.kind} {transaction.control}"):
             rows += _set_rows(transaction, errors)
     received = len(group.sets)
-    verdict = "A" if whole and accepted == received else "P" if accepted else "R"
+    if whole and accepted == received:
+        verdict = "A"
+    elif accepted:
+        verdict = "P"
+    else:
+        verdict = "R"
     declared = received if group.declared_count is None else min(group.declared_count, 999_999)
     codes = sorted({fault.code for fault in errors_in(group.faults) if fault.code})
     return [*rows, ("AK9", verdict, str(declared), str(received), str(accepted), *codes)]
@@ -70,7 +77,9 @@ def _set_rows(transaction: TransactionSet, errors: Sequence[Fault]) -> list[Row]
 def write_ta1(interchange: Interchange) -> list[Row]:
     """Empty where the ISA's own number, date or time is too damaged to quote."""
     header = interchange.header
-    control, day, time = read_count(header.at(13)), header.at(9)[-6:], header.at(10)[:4]
+    control = read_count(header.at(13))
+    day = header.at(9)[-6:]
+    time = header.at(10)[:4]
     if (
         control is None
         or control >= 10**9
@@ -79,4 +88,5 @@ def write_ta1(interchange: Interchange) -> list[Row]:
     ):
         return []
     errors = errors_in(interchange.faults)
-    return [("TA1", f"{control:09}", day, time, *(("R", errors[0].code) if errors else ("A", "000")))]
+    verdict, code = ("R", errors[0].code) if errors else ("A", "000")
+    return [("TA1", f"{control:09}", day, time, verdict, code)]

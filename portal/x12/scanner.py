@@ -54,12 +54,14 @@ def has_isa(text: str) -> bool:
 
 def segments_of(text: str, span: Span) -> Iterator[list[str]]:
     """The segments after the ISA, unsplit, in batches that keep a huge file's memory flat."""
-    terminator, at = span.delimiters.segment, span.body
+    terminator = span.delimiters.segment
+    at = span.body
     while at < span.end:
         end = _batch_end(text, terminator, at + _CHUNK, span.end)
         chunk = text[at:end]
         chunk = chunk.replace("\r", "\n") if terminator == "\n" else chunk.replace("\r", "").replace("\n", "")
-        yield [raw for part in chunk.split(terminator) if (raw := part.strip(BLANK))]
+        stripped = [part.strip(BLANK) for part in chunk.split(terminator)]
+        yield [raw for raw in stripped if raw]
         at = end
 
 

@@ -52,8 +52,10 @@ def same_number(first: str, second: str) -> bool:
 
 
 def write_number(number: Decimal) -> str:
+    if not number:
+        return "0"
     text = f"{number:f}"
-    return (text.rstrip("0").rstrip(".") if "." in text else text) if number else "0"
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def digits_in(number: Decimal) -> int:

@@ -64,10 +64,12 @@ class GroupVerdict:
 
 
 def read_997(body: Body) -> GroupVerdict | None:
-    first, last = body.need_segment("AK1"), body.need_segment("AK9")
+    first = body.need_segment("AK1")
+    last = body.need_segment("AK9")
     if first is None or last is None:
         return None
-    header, trailer = body.segments[first], body.segments[last]
+    header = body.segments[first]
+    trailer = body.segments[last]
     group = GroupVerdict(header.at(1), read_count(header.at(2)), trailer.at(1), read_count(trailer.at(4)))
     group.codes = _codes(trailer, 5)
     if group.control is None:
@@ -93,7 +95,8 @@ def _add(verdict: SetVerdict, segment: Segment, first_component: str) -> None:
     elif segment[0] == "AK4" and verdict.notes:
         verdict.notes[-1].elements.append(ElementNote(read_count(first_component), segment.at(3), segment.at(4)))
     elif segment[0] == "AK5":
-        verdict.verdict, verdict.codes = segment.at(1), _codes(segment, 2)
+        verdict.verdict = segment.at(1)
+        verdict.codes = _codes(segment, 2)
 
 
 def _codes(segment: Segment, start: int) -> tuple[str, ...]:

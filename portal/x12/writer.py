@@ -63,7 +63,8 @@ SET_CONTROL = "0001"
 
 def reply_version(received: str) -> str:
     """GS08 for a reply. A suffix that names the guide of one document type is not carried over."""
-    release, suffix = received[:6], received[6:].upper()
+    release = received[:6]
+    suffix = received[6:].upper()
     if release not in RELEASES:
         return RELEASES[0]
     return release + (suffix if suffix in _INDUSTRY_SUFFIXES else "")
@@ -81,7 +82,8 @@ def message_rows(text: str, version: str) -> list[Row]:
 
 def write_document(kind: str, rows: Sequence[Row], envelope: Envelope, style: Style) -> bytes:
     """One interchange with one group and one transaction set; a TA1 stands alone in its interchange."""
-    moment, group = envelope.moment, str(envelope.group_control)
+    moment = envelope.moment
+    group = str(envelope.group_control)
     if kind != "TA1":
         header = ("GS", GROUP_CODES[kind], envelope.group_sender, envelope.group_receiver)
         rows = [
@@ -127,15 +129,19 @@ def _fit(text: str, tag: str, position: int, style: Style) -> str:
         text = anyascii(text)
     if not text.isprintable():
         text = "".join(character if character.isprintable() else " " for character in text)
-    text = text.translate(_stand_ins(style.delimiters, style.repeats))
+    text = text.translate(_stand_ins(style.delimiters, repeats=style.repeats))
     # Text that was nothing but delimiters must not leave a required element empty.
     return re.sub(" +", " ", text).strip()[: SEGMENTS[tag].elements[position - 1].longest].rstrip() or "."
 
 
 @lru_cache(maxsize=32)
-def _stand_ins(marks: Delimiters, repeats: bool) -> dict[int, str]:
+def _stand_ins(marks: Delimiters, *, repeats: bool) -> dict[int, str]:
     used = str(marks) if repeats else str(marks)[:3]
-    return {ord(mark): " " if (other := _STAND_INS.get(mark, " ")) in used else other for mark in used}
+    table = {}
+    for mark in used:
+        stand_in = _STAND_INS.get(mark, " ")
+        table[ord(mark)] = " " if stand_in in used else stand_in
+    return table
 
 
 def _free_delimiters(rows: Iterable[Row], style: Style) -> Delimiters:

@@ -36,16 +36,19 @@ class CheckForm(forms.Form):
         )
 
     def clean(self) -> None:
-        file, text = self.cleaned_data.get("file"), self.cleaned_data.get("text")
+        file = self.cleaned_data.get("file")
+        text = self.cleaned_data.get("text")
         if file:
             try:
                 require_size(file.size)
             except Refusal as refusal:
                 self.add_error("file", str(refusal))
                 return
-            self.content, self.name = file.read(), file.name
+            self.content = file.read()
+            self.name = file.name
         elif text:
-            self.content, self.name = text.encode(), "The pasted text"
+            self.content = text.encode()
+            self.name = "The pasted text"
         elif not self.errors:
             self.add_error("file", "Choose a file, or paste its text.")
 

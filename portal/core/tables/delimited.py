@@ -27,12 +27,14 @@ def read_delimited(data: bytes, name: str, headings: Collection[str] = ()) -> Ta
     if "\0\0" in text[:_SAMPLE_LENGTH]:
         raise Refusal(f"{name} is neither CSV text nor an Excel workbook (.xlsx). Save it as one of those.")
     if declared := _DECLARED.match(text):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE_LENGTH], each, headings))
     # Spaces after a closing quote are harmless, but the strict reader would stop at them.
     text = re.sub(rf'(?<=[^"\n{re.escape(separator)}]") +(?={re.escape(separator)}|\n|$)', "", text)
-    rows, number = [], 0
+    rows = []
+    number = 0
     try:
         for number, fields in enumerate(_reader(text, separator, strict=True), 1):
             cells = tuple(map(_cell, fields))

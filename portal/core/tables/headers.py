@@ -66,7 +66,10 @@ def find_header(tables: Sequence[Table], columns: Columns, required: Collection[
 def find_headers(tables: Sequence[Table], columns: Columns, required: Collection[str]) -> list[Headed]:
     """Every table that has the `required` columns. Refuses where none has, naming what is missing."""
     keys = spellings(columns)
-    found, nearest = [], (list(required), "")
+    found = []
+    # The row that comes nearest to being the header, and what it lacks.
+    nearest = ""
+    lacking = list(required)
     for table in tables:
         for index, row in enumerate(table.rows[:_HEADER_WITHIN]):
             named = {_key_of(cell, keys) for cell in row.cells}
@@ -74,14 +77,15 @@ def find_headers(tables: Sequence[Table], columns: Columns, required: Collection
             if not missing and any(named):
                 found.append(_headed(table, index, keys))
                 break
-            if len(missing) < len(nearest[0]):
-                nearest = missing, f"The header in row {row.number} of {table.name}"
+            if len(missing) < len(lacking):
+                lacking = missing
+                nearest = f"The header in row {row.number} of {table.name}"
     if found:
         return found
-    missing, where = nearest
-    wanted = ", ".join(key[0].upper() + key[1:] for key in missing)
-    if where:
-        raise Refusal(f"{where} lacks the column{'s' * (len(missing) > 1)} {wanted}. Add or rename it.")
+    wanted = ", ".join(key[0].upper() + key[1:] for key in lacking)
+    if nearest:
+        noun = "columns" if len(lacking) > 1 else "column"
+        raise Refusal(f"{nearest} lacks the {noun} {wanted}. Add or rename it.")
     raise Refusal(f"No row of this file names the columns {wanted}. Add a header row with those names.")
 
 
@@ -92,7 +96,8 @@ def _key_of(cell: Cell, keys: Mapping[str, str]) -> str:
 
 
 def _headed(table: Table, index: int, keys: Mapping[str, str]) -> Headed:
-    header, body = table.rows[index], table.rows[index + 1 :]
+    header = table.rows[index]
+    body = table.rows[index + 1 :]
     positions: dict[str, int] = {}
     ignored = []
     for position, cell in enumerate(header.cells):

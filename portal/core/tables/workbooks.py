@@ -46,7 +46,8 @@ def _require_workbook(data: bytes, name: str) -> None:
 def _tables(data: bytes) -> list[Table]:
     # openpyxl gives either a formula or its saved result, so a sheet with formulas is read twice.
     with closing(_open(data, results=False)) as book:
-        tables, room = [], limits.TABLE_ROWS
+        tables = []
+        room = limits.TABLE_ROWS
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
                 results = _Results(data, sheet.title)
@@ -71,7 +72,8 @@ class _Results:
     """The saved results of a sheet's formulas, read only if one is asked for. Rows are asked for in order."""
 
     def __init__(self, data: bytes, title: str) -> None:
-        self._data, self._title = data, title
+        self._data = data
+        self._title = title
         self._rows: Iterator[tuple[int, tuple[Any, ...]]] | None = None
         self._number = 0
         self._cells: tuple[Any, ...] = ()

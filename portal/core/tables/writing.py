@@ -66,7 +66,8 @@ def write_xlsx(
     for count, row in enumerate(chain(first, rest), 1):
         cells = [None if value is None else _filled(WriteOnlyCell(sheet), value) for value in row]
         for cell in filter(None, cells) if count == 1 else ():
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8ECF2")
+            cell.font = Font(bold=True)
+            cell.fill = PatternFill("solid", fgColor="E8ECF2")
         sheet.append(cells)
     if header:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{count}"
@@ -79,15 +80,18 @@ def write_xlsx(
 
 def _filled(cell: Any, value: object) -> Any:
     if isinstance(value, datetime):
-        cell.value, cell.number_format = _local(value), "yyyy-mm-dd hh:mm"
+        cell.value = _local(value)
+        cell.number_format = "yyyy-mm-dd hh:mm"
     elif isinstance(value, date):
-        cell.value, cell.number_format = value, "yyyy-mm-dd"
+        cell.value = value
+        cell.number_format = "yyyy-mm-dd"
     elif isinstance(value, int | float) or (isinstance(value, Decimal) and digits_in(value) <= _EXCEL_DIGITS):
         cell.value = value
     else:
         cell.value = write_number(value) if isinstance(value, Decimal) else _NOT_IN_XML.sub(" ", str(value))
         # openpyxl has just taken text that starts with "=" for a formula.
-        cell.data_type, cell.number_format = "s", "@"
+        cell.data_type = "s"
+        cell.number_format = "@"
     return cell
 
 

@@ -9,6 +9,10 @@ from django.utils import timezone
 from portal.core import formats
 from portal.x12.definitions.codes import words
 
+_MINUTE = 60
+_HOUR = 60 * _MINUTE
+_DAY = 24 * _HOUR
+
 register = template.Library()
 
 for _format in (formats.money, formats.price, formats.quantity, formats.day, formats.counted):
@@ -29,10 +33,14 @@ def relative(value: datetime) -> str:
     """Such as "in 3 hours" or "2 days ago"."""
     seconds = (value - timezone.now()).total_seconds()
     size = abs(seconds)
-    if size < 60:
+    if size < _MINUTE:
         return "just now"
-    unit, length = ("minute", 60) if size < 3600 else ("hour", 3600) if size < 2 * 86400 else ("day", 86400)
-    span = formats.counted(int(size // length), unit)
+    if size < _HOUR:
+        span = formats.counted(int(size // _MINUTE), "minute")
+    elif size < 2 * _DAY:
+        span = formats.counted(int(size // _HOUR), "hour")
+    else:
+        span = formats.counted(int(size // _DAY), "day")
     return f"in {span}" if seconds > 0 else f"{span} ago"
 
 

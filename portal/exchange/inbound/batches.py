@@ -40,7 +40,8 @@ def apply_batch(file: InboundFile, parcels: Sequence[Parcel], router: Router) ->
     stored = file.documents.filter(position__range=(parcels[0].position, parcels[-1].position)).defer("text")
     known = {document.position: document for document in stored}
     by = Actor(file.sender_name, file.user)
-    arrivals, documents = [], []
+    arrivals = []
+    documents = []
     for parcel in parcels:
         document = known.get(parcel.position) or _new_document(file, parcel)
         if document.status == Status.DUE:

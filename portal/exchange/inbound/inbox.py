@@ -183,6 +183,7 @@ def _batches(parcels: Iterable[Parcel]) -> Iterator[list[Parcel]]:
         size += len(parcel.text)
         if len(batch) >= _BATCH_DOCUMENTS or size >= _BATCH_CHARACTERS:
             yield batch
-            batch, size = [], 0
+            batch = []
+            size = 0
     if batch:
         yield batch

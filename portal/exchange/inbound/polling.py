@@ -62,20 +62,24 @@ def poll(mailbox_id: int) -> None:
 
 class _Run:
     def __init__(self, mailbox: Mailbox, transport: Transport, claim: Claim) -> None:
-        self.mailbox, self.transport, self.claim = mailbox, transport, claim
+        self.mailbox = mailbox
+        self.transport = transport
+        self.claim = claim
         self.now = timezone.now()
         self.stored: list[int] = []
         self.problems: list[str] = []
         self.look_again_soon = False
 
     def collect(self) -> None:
-        mailbox, path = self.mailbox, self.transport.incoming_folder
+        mailbox = self.mailbox
+        path = self.transport.incoming_folder
         try:
             with open_folder(self.transport, path) as folder:
                 with explained(f"list {path}"):
                     entries = [entry for entry in folder.entries() if not _TEMPORARY.search(entry.name)]
                 self._take_all(folder, sorted(entries, key=lambda entry: (entry.modified, entry.name)))
-            mailbox.failures, mailbox.polled_at = 0, self.now
+            mailbox.failures = 0
+            mailbox.polled_at = self.now
         except (OperationalError, InterfaceError):
             raise
         except Exception as error:
@@ -85,20 +89,30 @@ class _Run:
             else:
                 logger.exception("Could not poll mailbox %s", mailbox.pk)
                 self.problems.append(f"Collecting failed ({type(error).__name__}); see the log.")
-        wait = settings.POLL_SECONDS
-        if mailbox.failures:
-            wait = max(wait, min(wait * 2 ** min(mailbox.failures - 1, 10), _LONGEST_WAIT))
-        elif self.look_again_soon:
-            wait = min(wait, settings.SETTLE_SECONDS)
-        mailbox.next_poll_at, mailbox.problem = self.now + timedelta(seconds=wait), " ".join(self.problems[:5])
+        mailbox.next_poll_at = self.now + timedelta(seconds=self._seconds_to_wait())
+        mailbox.problem = " ".join(self.problems[:5])
         mailbox.save(update_fields=["failures", "polled_at", "next_poll_at", "problem", "sightings"])
 
+    def _seconds_to_wait(self) -> float:
+        """Each failure in a row doubles the wait, up to a limit."""
+        usual: float = settings.POLL_SECONDS
+        if self.mailbox.failures:
+            doublings = min(self.mailbox.failures - 1, 10)
+            backed_off: float = min(usual * 2**doublings, _LONGEST_WAIT)
+            return max(usual, backed_off)
+        if self.look_again_soon:
+            return min(usual, settings.SETTLE_SECONDS)
+        return usual
+
     def _take_all(self, folder: Folder, entries: list[Entry]) -> None:
+        # A sighting is a file's size, its time of change, and when we first saw it with those two.
         # Times are compared with themselves and with our own clock, never the server's with ours.
-        before, now = self.mailbox.sightings, self.now.timestamp()
+        before = self.mailbox.sightings
+        now = self.now.timestamp()
         sightings = self.mailbox.sightings = {}
         for entry in entries:
-            key, look = ascii(entry.name), [entry.size, entry.modified]
+            key = ascii(entry.name)
+            look = [entry.size, entry.modified]
             sightings[key] = before[key] if before.get(key, [])[:2] == look else [*look, now]
         for entry in entries:
             key = ascii(entry.name)

@@ -17,7 +17,8 @@ from portal.partners.partnerships import Side, Terms, open_partnership
 class Unroutable(Exception):
     def __init__(self, cause: Cause, reason: str, partnership: Partnership | None = None) -> None:
         super().__init__(reason)
-        self.cause, self.partnership = cause, partnership
+        self.cause = cause
+        self.partnership = partnership
 
 
 def buyers_of(mailbox_id: int) -> list[int]:
@@ -69,7 +70,8 @@ class Router:
         return partnership
 
     def _matches(self, parcel: Parcel) -> Sequence[Partnership]:
-        candidates, numbers = self.candidates(parcel.origin), parcel.reading.vendor_numbers
+        candidates = self.candidates(parcel.origin)
+        numbers = parcel.reading.vendor_numbers
         if numbers:
             named = [each for each in candidates if each.vendor_number in numbers]
             return named or [each for each in candidates if not each.vendor_number]
@@ -79,14 +81,16 @@ class Router:
         return [each for each in candidates if not each.vendor_number] or candidates
 
     def _open(self, parcel: Parcel) -> Sequence[Partnership]:
-        origin, reading = parcel.origin, parcel.reading
+        origin = parcel.origin
+        reading = parcel.reading
         if not self.terms or not getattr(DOCUMENT_TYPES.get(parcel.kind), "opens_partnerships", False):
             return []
         if any(len(q) > 4 or len(isa_id) > 35 for q, isa_id in (origin.sender, origin.receiver)):
             return []
         # Where these ids already serve suppliers told apart by vendor number, so is the new one.
         number = reading.vendor_numbers[0][:80] if self.candidates(origin) else ""
-        buyer, supplier = Side(*origin.sender, reading.buyer_name), Side(*origin.receiver, reading.supplier_name)
+        buyer = Side(*origin.sender, reading.buyer_name)
+        supplier = Side(*origin.receiver, reading.supplier_name)
         # Another file may have opened it a moment ago; either way it is there to be found.
         with suppress(IntegrityError), transaction.atomic():
             open_partnership(buyer, supplier, self.terms, vendor_number=number, by=SYSTEM)

@@ -31,7 +31,9 @@ def send_receipts(file: InboundFile, source: X12Source, router: Router) -> None:
 
 
 def _recipient(router: Router, origin: Origin, preferred: int | None = None) -> Partnership | None:
-    states = [Partnership.State.LIVE, *([Partnership.State.TEST] if origin.is_test else [])]
+    states = [Partnership.State.LIVE]
+    if origin.is_test:
+        states.append(Partnership.State.TEST)
     ready = [each for each in router.candidates(origin) if each.state in states]
     return next((each for each in ready if each.pk == preferred), ready[0] if ready else None)
 

@@ -51,8 +51,10 @@ def lock(document_id: int) -> OutboundDocument:
 def mark_delivered(locked: OutboundDocument, how: str, *, by: Actor) -> None:
     if locked.delivered_at:
         return
-    locked.delivered_at, locked.delivered_how = timezone.now(), how[:300]
-    locked.failed_at, locked.problem = None, ""
+    locked.delivered_at = timezone.now()
+    locked.delivered_how = how[:300]
+    locked.failed_at = None
+    locked.problem = ""
     if locked.receipt == OutboundDocument.Receipt.AWAITED and expects_receipt(locked):
         locked.receipt_due_at = locked.delivered_at + timedelta(hours=settings.RECEIPT_HOURS)
     locked.save()

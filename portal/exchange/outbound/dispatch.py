@@ -70,7 +70,7 @@ def deliver(partnership_id: int) -> None:
         if problem and claim.renew():
             for document_id in list(mine.values_list("pk", flat=True)):
                 _note_failure(document_id, problem, count=True)
-    # Whoever queued a document during this run found the claim taken.
+    # A task queued during this run found the claim taken and gave up, so its documents need another.
     if mine.all().exists():
         wake(partnership_id)
 
@@ -116,11 +116,14 @@ def _explain(error: Exception) -> str:
 
 @transaction.atomic
 def _note_failure(document_id: int, problem: str, *, count: bool = False) -> None:
-    document, now = delivery.lock(document_id), timezone.now()
+    document = delivery.lock(document_id)
+    now = timezone.now()
     if document.delivered_at or document.failed_at:
         return
-    document.attempts += count
-    document.problem, document.first_attempt_at = problem, document.first_attempt_at or now
+    if count:
+        document.attempts += 1
+    document.problem = problem
+    document.first_attempt_at = document.first_attempt_at or now
     if again := next_attempt(document.attempts, document.first_attempt_at):
         document.next_attempt_at = again
     else:

@@ -37,7 +37,8 @@ def _describe(group: GroupVerdict) -> dict[str, Any]:
 
 def _named_by(parcel: Parcel, partnerships: Sequence[Partnership]) -> QuerySet[OutboundDocument]:
     """The sent documents that have the number which the receipt quotes."""
-    sent, value = OutboundDocument.objects.filter(partnership__in=partnerships), parcel.reading.value
+    sent = OutboundDocument.objects.filter(partnership__in=partnerships)
+    value = parcel.reading.value
     if isinstance(value, GroupVerdict) and 0 < (value.control or 0) < _CONTROL_LIMIT:
         return sent.filter(group_control=value.control, kind=_KINDS.get(value.group_code, ""))
     if isinstance(value, Segment):
@@ -73,7 +74,8 @@ def _take(arrivals: Sequence[Arrival]) -> None:
 
 
 def _match(arrival: Arrival) -> OutboundDocument | None:
-    value, buyer = arrival.value, arrival.partnership.buyer
+    value = arrival.value
+    buyer = arrival.partnership.buyer
     sent_id = _named_by(arrival.parcel, [arrival.partnership]).order_by("id").values_list("pk", flat=True).last()
     if sent_id is None:
         named = (
@@ -107,7 +109,8 @@ def _take_997(arrival: Arrival, sent: OutboundDocument) -> None:
 
 
 def _take_ta1(arrival: Arrival, sent: OutboundDocument) -> None:
-    verdict, code = arrival.value.at(4), arrival.value.at(5)
+    verdict = arrival.value.at(4)
+    code = arrival.value.at(5)
     if verdict not in ("A", "E", "R"):
         arrival.hold(Cause.FAULTY, f"TA104 is {quoted(verdict)}, which is not a verdict.", sent.thread)
         return
@@ -136,7 +139,10 @@ def _settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[
     stored = [stored_json.dump(each) for each in found]
     if (sent.receipt, sent.findings) == (receipt, stored) or (sent.receipt == receipt and not found):
         return
-    sent.receipt, sent.findings, sent.settled_at, sent.settled_by = receipt, stored, timezone.now(), arrival.document
+    sent.receipt = receipt
+    sent.findings = stored
+    sent.settled_at = timezone.now()
+    sent.settled_by = arrival.document
     sent.receipt_due_at = sent.overdue_at = None
     sent.save()
     if receipt == Receipt.REJECTED or not sent.is_receipt:

@@ -61,7 +61,8 @@ def add(
         replaces=replaces,
     )
     counter.next_interchange += 1
-    counter.next_group += kind != "TA1"
+    if kind != "TA1":
+        counter.next_group += 1
     counter.save()
     dispatch.wake(partnership.pk)
     return document

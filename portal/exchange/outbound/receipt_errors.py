@@ -138,7 +138,8 @@ def _of_segment(note: SegmentNote, sent: Sequence[Segment]) -> Iterator[Finding]
     # does not fit what was sent is not pinned on a line: it might be the wrong one.
     missing = inside and note.code == "3" and not note.elements
     place = position if there or missing else None
-    line, ordinal = _line_at(sent[: position - 1 if missing else position]) if place else ("", None)
+    last_segment = position - 1 if missing else position
+    line, ordinal = _line_at(sent[:last_segment]) if place else ("", None)
     tag = note.tag[:3]
     for element in note.elements:
         yield Finding(_element_words(tag, element, there), place, tag, element.position, line, ordinal)

@@ -68,11 +68,11 @@ def check_connection(transport: Transport) -> list[Check]:
     checks = []
     for step in (step for wanted, step in steps if wanted):
         try:
-            checks.append(Check(True, step(transport)))
+            checks.append(Check(passed=True, words=step(transport)))
         except UntrustedHost as failure:
-            return [Check(False, str(failure), failure.fingerprint)]
+            return [Check(passed=False, words=str(failure), fingerprint=failure.fingerprint)]
         except TransportFailure as failure:
-            checks.append(Check(False, str(failure)))
+            checks.append(Check(passed=False, words=str(failure)))
     return list(dict.fromkeys(checks))
 
 

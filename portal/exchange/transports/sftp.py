@@ -27,7 +27,8 @@ _RSA_ALGORITHMS = ("rsa-sha2-512", "rsa-sha2-256", "ssh-rsa")
 
 class SftpFolder(Folder):
     def __init__(self, client: paramiko.SFTPClient, path: str) -> None:
-        self.client, self.path = client, path
+        self.client = client
+        self.path = path
 
     def entries(self) -> list[Entry]:
         return [
@@ -48,7 +49,8 @@ class SftpFolder(Folder):
         self.client.putfo(io.BytesIO(content), self._at(name), confirm=True)
 
     def rename(self, name: str, new_name: str) -> None:
-        old, new = self._at(name), self._at(new_name)
+        old = self._at(name)
+        new = self._at(new_name)
         try:
             self.client.posix_rename(old, new)
         except (FileNotFoundError, TimeoutError):
@@ -154,7 +156,8 @@ def _sign_in(session: paramiko.Transport, transport: Transport, secrets: Secrets
 
 def unlocked_key(text: str, passphrase: str) -> str:
     """A key in any usual format, as the one that is stored. Raises ValueError with words for a form."""
-    data, password = text.strip().replace("\r\n", "\n").encode() + b"\n", passphrase.encode() or None
+    data = text.strip().replace("\r\n", "\n").encode() + b"\n"
+    password = passphrase.encode() or None
     load = serialization.load_ssh_private_key if b"OPENSSH" in data[:60] else serialization.load_pem_private_key
     try:
         key = load(data, password)

@@ -56,7 +56,8 @@ def _page(request: HttpRequest, partnership: Partnership, **more: Any) -> HttpRe
 @require_http_methods(["GET", "POST"])
 @admin_only
 def transport_page(request: HttpRequest, partnership_id: int) -> HttpResponse:
-    partnership, kind = _partnership(partnership_id), request.GET.get("kind", "")
+    partnership = _partnership(partnership_id)
+    kind = request.GET.get("kind", "")
     if request.method == "POST" and kind == _NONE:
         setup.remove(partnership, by=actor_of(request))
         messages.success(

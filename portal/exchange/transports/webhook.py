@@ -40,7 +40,8 @@ def signature(secret: str, message_id: str, timestamp: str, body: bytes) -> str:
 
 def post(transport: Transport, message_id: str, body: bytes, headers: Mapping[str, str]) -> int:
     """Returns the status, which is a success: anything else raises."""
-    url, timestamp = httpx.URL(transport.url), str(int(time.time()))
+    url = httpx.URL(transport.url)
+    timestamp = str(int(time.time()))
     if url.scheme != "https":
         raise TransportFailure("A webhook's address must start with https://.")
     signed = {
@@ -57,12 +58,14 @@ def post(transport: Transport, message_id: str, body: bytes, headers: Mapping[st
     if 300 <= status < 400:
         raise TransportFailure(f"{answered}. Redirects are not followed: enter the final address.")
     if not 200 <= status < 300:
-        raise (TransportFailure if status in _RECEIVER_STATUSES else DocumentRefused)(f"{answered}.")
+        failure = TransportFailure if status in _RECEIVER_STATUSES else DocumentRefused
+        raise failure(f"{answered}.")
     return status
 
 
 def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
-    host, problem = url.raw_host.decode(), ""
+    host = url.raw_host.decode()
+    problem = ""
     addresses = permitted_addresses(host, url.port or 443)
     # No proxy from the environment: it would do its own look-up, past the check.
     timeout = settings.TRANSPORT_TIMEOUT_SECONDS
@@ -70,7 +73,8 @@ def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
     with client, _deadline(timeout * _TIMEOUTS_IN_ALL) as trace:
         for address in addresses:
             # The certificate is still checked against the name.
-            target, named = url.copy_with(host=address), {"sni_hostname": host, "trace": trace}
+            target = url.copy_with(host=address)
+            named = {"sni_hostname": host, "trace": trace}
             try:
                 # Streamed, because the answer's body is not wanted and could be of any size.
                 with client.stream("POST", target, content=body, headers=headers, extensions=named) as response:

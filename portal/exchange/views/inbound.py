@@ -77,7 +77,8 @@ def run_again(request: HttpRequest, document_id: int) -> HttpResponse:
 @require_POST
 @admin_only
 def accept_count(request: HttpRequest, document_id: int) -> HttpResponse:
-    document, form = _document(request, document_id), ReasonForm(_WHY, request.POST)
+    document = _document(request, document_id)
+    form = ReasonForm(_WHY, request.POST)
     if not inbox.has_only_wrong_counts(document):
         raise Refusal("This document is not held for a wrong count alone.")
     if not form.is_valid():

@@ -25,7 +25,8 @@ _WHY = "How was it settled?"
 @admin_only
 def outbox_page(request: HttpRequest) -> HttpResponse:
     form = SearchForm(request.GET, "PO or control number", ("855", "865", "997", "TA1"))
-    wanted, status = form.conditions("created_at", outbound_matching), request.GET.get("status", "")
+    wanted = form.conditions("created_at", outbound_matching)
+    status = request.GET.get("status", "")
     documents = OUTBOX_TABS[status][1]() if status in OUTBOX_TABS else OutboundDocument.objects.all()
     listed = documents.filter(wanted).select_related(*_RELATED).defer(*delivery.BYTES).order_by("-id")
     context = {
@@ -89,7 +90,8 @@ def resend(request: HttpRequest, document_id: int) -> HttpResponse:
 @require_POST
 @admin_only
 def set_aside(request: HttpRequest, document_id: int) -> HttpResponse:
-    document, form = _document(request, document_id), ReasonForm(_WHY, request.POST)
+    document = _document(request, document_id)
+    form = ReasonForm(_WHY, request.POST)
     if not form.is_valid():
         return _page(request, document, form)
     needs_attention.set_aside(document, form.cleaned_data["why"], by=actor_of(request))

@@ -16,7 +16,8 @@ def segments_context(
     request: HttpRequest, text: str, separator: str, first: int | None, faults: Sequence[Fault]
 ) -> dict[str, Any]:
     """Each fault comes with a link to its segment, on whichever page that is."""
-    lines, first = text.split("\n"), first or 1
+    lines = text.split("\n")
+    first = first or 1
     page = Paginator(lines, _PAGE_SIZE).get_page(request.GET.get("page"))
     shown = "\n".join(page)
 

@@ -18,7 +18,8 @@ class Command(base.OrderCommand):
         answer.add_argument("--file", metavar="ANSWER", type=Path, help="the answer as JSON, CSV or XLSX")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        order, path = self.find_order(options), options["file"]
+        order = self.find_order(options)
+        path = options["file"]
         if path:
             acknowledgment = submit_file(order, base.read_file(path), path.name, by=COMMAND_LINE)
         else:

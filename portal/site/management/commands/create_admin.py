@@ -36,7 +36,8 @@ def _password() -> str:
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     try:
-        password, again = getpass.getpass("Password (at least 12 characters): "), getpass.getpass("Again: ")
+        password = getpass.getpass("Password (at least 12 characters): ")
+        again = getpass.getpass("Again: ")
     except (EOFError, KeyboardInterrupt):
         raise Refusal("No password was given, so nothing has changed.") from None
     if password != again:

@@ -16,7 +16,8 @@ class Command(base.OrderCommand):
         parser.add_argument("--output", metavar="FILE", type=Path, help="write here instead of to standard output")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        content, output = FORMATS[options["format"]](self.find_order(options)), options["output"]
+        content = FORMATS[options["format"]](self.find_order(options))
+        output = options["output"]
         if not output:
             self.print_bytes(content)
             return

@@ -42,7 +42,8 @@ class Command(base.Command):
             raise CommandError(
                 "--profile and --setting shape new partnerships, so they need --create-partners.", returncode=2
             )
-        files, clean = [], True
+        files = []
+        clean = True
         for path in options["files"]:
             try:
                 data = base.read_file(path)

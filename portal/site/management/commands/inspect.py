@@ -61,7 +61,8 @@ class Command(base.Command):
 
     def _print(self, report: Report) -> None:
         for document in report.documents:
-            number, lines = document.get("purchaseOrderNumber"), document.get("lines")
+            number = document.get("purchaseOrderNumber")
+            lines = document.get("lines")
             about = f" for PO {number}, {counted(len(lines or ()), 'line')}" if number else ""
             self.stdout.write(f"{document['type']}{about}")
             for line in lines or ():
