@@ -71,6 +71,8 @@ MOVES = {
     "portal.exchange.routing": "portal.exchange.inbound.routing",
     "portal.exchange.settling": "portal.exchange.outbound.match_receipts",
     "portal.exchange.transports.sealing": "portal.exchange.transports.encryption",
+    "portal.exchange.transports.setup": "portal.exchange.transport_setup",
+    "portal.exchange.transports.views": "portal.exchange.views.transports",
     "portal.exchange.troubles": "portal.exchange.outbound.needs_attention",
     "portal.orders.ledger": "portal.orders.updates",
     "portal.orders.life": "portal.orders.lifecycle",

@@ -1,7 +1,6 @@
 from django.urls import path
 
-from portal.exchange.transports import views as transports
-from portal.exchange.views import inbound, outbound, uploads
+from portal.exchange.views import inbound, outbound, transports, uploads
 
 urlpatterns = [
     path("upload/", uploads.upload, name="upload"),

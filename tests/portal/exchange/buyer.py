@@ -5,9 +5,9 @@ from datetime import timedelta
 import time_machine
 from django.utils import timezone
 
+from portal.exchange import transport_setup
 from portal.exchange.inbound import polling
 from portal.exchange.models import Mailbox, OutboundDocument
-from portal.exchange.transports import setup
 from portal.partners.actors import SYSTEM
 from tests.support import edi
 
@@ -38,7 +38,9 @@ def later(**span):
 
 
 def use_folders(partnership, incoming="in", outgoing="out", **more):
-    return setup.configure(partnership, "folder", by=SYSTEM, incoming_folder=incoming, outgoing_folder=outgoing, **more)
+    return transport_setup.configure(
+        partnership, "folder", by=SYSTEM, incoming_folder=incoming, outgoing_folder=outgoing, **more
+    )
 
 
 def poll(looks=2):

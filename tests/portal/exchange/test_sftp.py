@@ -5,9 +5,10 @@ from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from django.urls import reverse
 
 from portal.core.errors import Refusal
+from portal.exchange import transport_setup
 from portal.exchange.models import Mailbox, OutboundDocument, Transport
 from portal.exchange.outbound import dispatch
-from portal.exchange.transports import encryption, setup
+from portal.exchange.transports import encryption
 from portal.exchange.transports.connections import check_connection
 from portal.orders.models import Order
 from portal.partners.actors import SYSTEM
@@ -33,7 +34,7 @@ def account(host, **changes):
 
 
 def connect(world, server, **changes):
-    return setup.configure(world.partnership, "sftp", by=SYSTEM, **account(server) | changes)
+    return transport_setup.configure(world.partnership, "sftp", by=SYSTEM, **account(server) | changes)
 
 
 def save_and_test(world, server, **changes):

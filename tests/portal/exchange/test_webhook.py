@@ -8,9 +8,10 @@ from ipaddress import ip_network
 import pytest
 from django.urls import reverse
 
+from portal.exchange import transport_setup
 from portal.exchange.models import Transport
 from portal.exchange.outbound import dispatch
-from portal.exchange.transports import setup, webhook
+from portal.exchange.transports import webhook
 from portal.exchange.transports.connections import check_connection
 from portal.partners.actors import SYSTEM
 from portal.partners.models import AuditEvent, Organisation
@@ -52,11 +53,11 @@ def dialled(monkeypatch):
 def hook(world, port=443, name=Receiver.NAME, payload="x12"):
     world.configure(send_997=False)
     url = f"https://{name}:{port}/edi?token=t0p"
-    return setup.configure(world.partnership, "webhook", by=SYSTEM, url=url, payload=payload)
+    return transport_setup.configure(world.partnership, "webhook", by=SYSTEM, url=url, payload=payload)
 
 
 def test_the_reply_is_posted_with_a_signature_that_the_shown_secret_checks(world, receiver):
-    secret = setup.signing_secret(hook(world, receiver.port), renew=False, by=SYSTEM)
+    secret = transport_setup.signing_secret(hook(world, receiver.port), renew=False, by=SYSTEM)
     reply = world.answer(world.order()).document
     dispatch.deliver(world.partnership.pk)
 
@@ -168,7 +169,7 @@ def test_the_form_refuses_an_unusable_address(world, url, words):
 
 
 def test_the_secret_outlasts_an_edit_and_is_shown_on_the_record(world):
-    secret = setup.signing_secret(hook(world), renew=False, by=SYSTEM)
+    secret = transport_setup.signing_secret(hook(world), renew=False, by=SYSTEM)
     hook(world, payload="json")
     admin, url = world.client(world.admin), reverse("transport-secret", args=[world.partnership.pk])
     assert secret not in admin.get(reverse("transport", args=[world.partnership.pk])).text

@@ -66,7 +66,10 @@ class Database:
         """Runs one of the tests' modules on this database with the product's settings, and returns its JSON."""
         environment = self.installation(DJANGO_SETTINGS_MODULE="portal.site.settings", **environment).environment
         code = (
-            f"import django, json, sys; django.setup(); import {module} as m; print(json.dumps(m.main(*sys.argv[1:])))"
+            "import django, json, sys; django.setup(); "
+            # As in every entry point, or a benchmark would time a process that no user runs.
+            "from portal.site.garbage_collection import collect_less_often; collect_less_often(); "
+            f"import {module} as m; print(json.dumps(m.main(*sys.argv[1:])))"
         )
         command = [sys.executable, "-c", code, *map(str, arguments)]
         done = subprocess.run(command, env=environment, cwd=self.folder, capture_output=True, text=True, timeout=300)

@@ -12,9 +12,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from portal.core.errors import Refusal
 from portal.core.formats import counted
+from portal.exchange import transport_setup
 from portal.exchange.models import Transport
 from portal.exchange.outbound import delivery, dispatch
-from portal.exchange.transports import setup
 from portal.exchange.transports.connections import check_connection
 from portal.exchange.transports.forms import FINGERPRINT, FORMS
 from portal.partners.access import actor_of, admin_only
@@ -32,12 +32,14 @@ def _transport(partnership_id: int, **filters: str) -> Transport:
 
 
 def _page(request: HttpRequest, partnership: Partnership, **more: Any) -> HttpResponse:
-    transport = setup.transport_of(partnership)
+    transport = transport_setup.transport_of(partnership)
     saved = transport.kind if transport else _NONE
     kind = request.GET.get("kind", saved)
     if kind != _NONE and kind not in FORMS:
         raise Http404
-    initial = {name: getattr(transport, name) for name in setup.FIELDS[kind]} if transport and kind == saved else {}
+    initial = (
+        {name: getattr(transport, name) for name in transport_setup.FIELDS[kind]} if transport and kind == saved else {}
+    )
     waiting = delivery.undelivered().filter(partnership=partnership)
     context = {
         "partnership": partnership,
@@ -59,7 +61,7 @@ def transport_page(request: HttpRequest, partnership_id: int) -> HttpResponse:
     partnership = _partnership(partnership_id)
     kind = request.GET.get("kind", "")
     if request.method == "POST" and kind == _NONE:
-        setup.remove(partnership, by=actor_of(request))
+        transport_setup.remove(partnership, by=actor_of(request))
         messages.success(
             request, f"The transport is removed. Replies now wait for {partnership.buyer} to collect them."
         )
@@ -69,7 +71,7 @@ def transport_page(request: HttpRequest, partnership_id: int) -> HttpResponse:
     form = FORMS[kind](request.POST)
     if form.is_valid():
         try:
-            transport = setup.configure(partnership, kind, by=actor_of(request), **form.cleaned_data)
+            transport = transport_setup.configure(partnership, kind, by=actor_of(request), **form.cleaned_data)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
@@ -85,7 +87,7 @@ def transport_page(request: HttpRequest, partnership_id: int) -> HttpResponse:
 def test_connection(request: HttpRequest, partnership_id: int) -> HttpResponse:
     transport = _transport(partnership_id)
     if transport.kind == Transport.Kind.SFTP and re.fullmatch(FINGERPRINT, trusted := request.POST.get("trust", "")):
-        transport = setup.trust_host(transport, trusted, by=actor_of(request))
+        transport = transport_setup.trust_host(transport, trusted, by=actor_of(request))
     return _page(request, transport.partnership, checks=check_connection(transport))
 
 
@@ -94,7 +96,7 @@ def test_connection(request: HttpRequest, partnership_id: int) -> HttpResponse:
 @admin_only
 def secret(request: HttpRequest, partnership_id: int) -> HttpResponse:
     transport = _transport(partnership_id, kind=Transport.Kind.WEBHOOK)
-    shown = setup.signing_secret(transport, renew="renew" in request.POST, by=actor_of(request))
+    shown = transport_setup.signing_secret(transport, renew="renew" in request.POST, by=actor_of(request))
     return _page(request, transport.partnership, secret=shown)
 
 
