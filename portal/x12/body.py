@@ -91,8 +91,11 @@ class Body:
         self, severity: Severity, index: int, message: str, *, tag: str = "", element: int | None = None, code: str = ""
     ) -> None:
         """Records a fault, in place of the grammar's warning about the same thing."""
-        self.errors += severity == "error"
-        if (self.errors if severity == "error" else len(self.faults)) > MOST_FAULTS:
+        if severity == "error":
+            self.errors += 1
+        # Errors are counted apart, so that a flood of warnings cannot crowd one out.
+        recorded = self.errors if severity == "error" else len(self.faults)
+        if recorded > MOST_FAULTS:
             return
         fault = Fault(severity, message, self.start + index, tag or self.segments[index][0], element, code)
         spot = (fault.segment, fault.tag, element)

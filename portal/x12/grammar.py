@@ -110,7 +110,10 @@ def _broken_rules(tag: str, present: tuple[bool, ...]) -> tuple[tuple[int, str, 
 
 
 def _rule_pattern(letter: str, positions: tuple[int, ...]) -> str:
-    """A syntax note as a test of the groups that matched, which are numbered like the elements."""
+    """A syntax note as a test of the groups that matched, which are numbered like the elements.
+
+    `(?(3)yes|no)` asks whether element 3 is given, and `(?!)` always fails.
+    """
     first, *others = positions
     if letter == "R":
         return "".join(f"(?({each})|" for each in positions) + "(?!)" + ")" * len(positions)

@@ -52,7 +52,8 @@ def _tables(data: bytes) -> list[Table]:
             if sheet.sheet_state == "visible":
                 results = _Results(data, sheet.title)
                 rows = list(islice(_unmerged(_rows(sheet, results), sheet), room + 1))
-                if (room := room - len(rows)) < 0:
+                room -= len(rows)
+                if room < 0:
                     raise Refusal(f"The workbook has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
                 tables.append(Table(sheet.title, rows))
         return tables
