@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: install demo test check bench
+.PHONY: install demo test check format bench
 
 install: .venv/installed
 
@@ -22,9 +22,15 @@ test: install
 check: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check templates
+	$(BIN)/python -m pytest --quiet tests/test_templates.py
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/ackline makemigrations --check --dry-run
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/djlint --reformat --quiet --warn templates
 
 bench: install
 	$(BIN)/python -m tests.benchmarks $(ARGS)

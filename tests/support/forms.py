@@ -12,8 +12,13 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
 
 
+def markup_of(response):
+    """The HTML as if its templates were not wrapped: single spaces, and none beside a tag."""
+    return re.sub(r" ?([<>]) ?", r"\1", " ".join(response.text.split()))
+
+
 def value_of(markup, name):
-    return re.search(rf'name="{name}" value="([^"]*)"', markup)[1]
+    return re.search(rf'name="{name}"\s+value="([^"]*)"', markup)[1]
 
 
 class AnswerPage:
@@ -30,7 +35,7 @@ class AnswerPage:
 
     def load(self, **query):
         self.page = self.client.get(self.url("draft"), query)
-        found = re.findall(r'<form id="line-(\d+)"(.*?)</form>', self.page.text, re.DOTALL)
+        found = re.findall(r'<form id="line-(\d+)"(.*?)</form>', markup_of(self.page))
         self.rows = {int(key): markup for key, markup in found}
         return self.page
 
@@ -43,7 +48,7 @@ class AnswerPage:
         data |= {name: value for name, value in (("do", do), ("price", price)) if value is not None}
         response = self.client.post(self.url("draft-line", key), data, headers={"HX-Request": "true"})
         if response.status_code == 200:
-            self.rows[key] = response.text.partition("</form>")[0]
+            self.rows[key] = markup_of(response).partition("</form>")[0]
         return response
 
     def parts(self, key):

@@ -14,6 +14,7 @@ from django.utils import timezone
 from acknowledgments.drafting import drafts
 from acknowledgments.drafting.subjects import Question
 from tests.portal.reps.steps import draft_line, drafted, words
+from tests.support.forms import markup_of
 from tests.support.world import act, line
 
 BACKORDER = line(act("backordered", 100, "2099-03-03"))
@@ -34,7 +35,7 @@ def answered(world, answer, hours_ago=0, *args, **order):
 
 
 def offers(response):
-    found = re.findall(r'hx-vals="([^"]+)" data-offer>([^<]+)', response.content.decode())
+    found = re.findall(r'hx-vals="([^"]+)" data-offer>([^<]+)', markup_of(response))
     return {label: json.loads(html.unescape(values)) for values, label in found}
 
 

@@ -8,6 +8,8 @@ from datetime import UTC, datetime, timedelta
 
 import time_machine
 
+from tests.support.forms import markup_of
+
 # A Monday.
 START = datetime(2031, 3, 3, 9, tzinfo=UTC)
 WANTED = ("CUR*BY*USD", "DTM*002*20310401")
@@ -25,7 +27,7 @@ def words(markup):
 def figures(response):
     """Each headline figure's text, and where it leads."""
     found = {}
-    for name, body in re.findall(r"<dt>(.*?)</dt><dd[^>]*>(.*?)<small>", response.text):
+    for name, body in re.findall(r"<dt>(.*?)</dt><dd[^>]*>(.*?)<small>", markup_of(response)):
         link = re.search(r'href="(.*?)"', body)
         found[name] = (words(body), html.unescape(link[1]) if link else None)
     return found
@@ -38,7 +40,7 @@ def shown(response):
 def numbers(response):
     """The PO numbers that head the rows of its tables."""
     assert response.status_code == 200
-    return re.findall(r'<a class="nowrap" href="/orders/\d+/">PO ([^<]+)</a>', response.text)
+    return re.findall(r'<a class="nowrap" href="/orders/\d+/">PO ([^<]+)</a>', markup_of(response))
 
 
 def csv_rows(response):

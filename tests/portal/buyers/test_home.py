@@ -30,7 +30,7 @@ def desk(world):
 
 
 def picks(page):
-    return re.findall(r'name="order" value="([\d:]+)"', page.text)
+    return re.findall(r'name="order"\s+value="([\d:]+)"', page.text)
 
 
 def status(world, number):

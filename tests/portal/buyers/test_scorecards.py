@@ -12,6 +12,7 @@ from portal.buyers import totals
 from portal.buyers.models import OpenTotals, WeekTotals
 from tests.portal.buyers.reading import WANTED, at, csv_rows, figures, numbers, shown, words
 from tests.support import edi
+from tests.support.forms import markup_of
 from tests.support.world import act, line
 
 
@@ -77,7 +78,7 @@ def test_weeks_are_scored_apart_in_the_table_and_the_export(world, story):
     ]
     page = story.get(url)
     assert "10 Mar 2031 71.4% (100 of 140 units) 3 Mar 2031 85.7% (240 of 280 units) 24 Feb 2031 None" in words(page)
-    assert 'height="85.70%" rx="2"><title>Week of 3 Mar, fill rate: 85.7%' in page.text
+    assert 'height="85.70%" rx="2"><title>Week of 3 Mar, fill rate: 85.7%' in markup_of(page)
 
 
 def test_the_list_of_suppliers_exports_and_hides_other_buyers_suppliers(story):

@@ -76,7 +76,7 @@ def test_the_list_is_searched_and_paged_in_a_constant_number_of_queries(world, t
     for number in range(55):
         world.person(f"Temp{number:02} Worker", tindale)
     text, many = look()
-    assert (many, "1 to 50 of 61" in text) == (few, True)
+    assert (many, "1 to 50 of 61" in " ".join(text.split())) == (few, True)
     assert "Active (1)" in look(q="RITA@")[0]
     assert "Active (1)" in look(organisation=world.partnership.buyer_id)[0]
     assert "Active (61)" in look(q="\0", organisation="nonsense", show="what")[0]

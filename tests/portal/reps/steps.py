@@ -36,7 +36,7 @@ def words(response):
 
 def ticked(response, name):
     """The values that the page's form would send."""
-    return re.findall(rf'name="{name}" value="([^"]+)"[^>]* checked', response.content.decode())
+    return re.findall(rf'name="{name}"\s+value="([^"]+)"[^>]*\schecked', response.content.decode())
 
 
 def raise_quantity(world, order):
