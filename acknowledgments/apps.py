@@ -9,7 +9,7 @@ class AcknowledgmentsConfig(AppConfig):
         from acknowledgments.x12.compliance import check_855
         from acknowledgments.x12.reading import describe_reply, read_reply
         from portal.exchange.document_types import DocumentType, register
-        from portal.partners import audit
+        from portal.partners import events
 
         register(DocumentType("855", read_reply, describe_reply, check=check_855))
-        audit.recorded.connect(note_answers)
+        events.listen(note_answers, to=[events.Event.ORDER_ANSWERED, events.Event.CHANGE_ANSWERED])

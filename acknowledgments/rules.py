@@ -11,7 +11,7 @@ from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, Answer
 from portal.core.errors import Refusal
-from portal.core.formats import quantity
+from portal.core.formats import first_few, quantity
 from portal.orders.requested import Request
 from portal.orders.values import OrderHeader, OrderLine, ProductIds
 from portal.partners.profiles import Profile
@@ -80,10 +80,8 @@ def require_valid(
 
 def refuse(reasons: Sequence[str]) -> None:
     """Does nothing where there is no reason."""
-    if len(reasons) > _MOST_REASONS_SHOWN:
-        reasons = [*reasons[:_MOST_REASONS_SHOWN], f"And {len(reasons) - _MOST_REASONS_SHOWN} more."]
     if reasons:
-        raise Refusal(*reasons)
+        raise Refusal(*first_few(reasons, _MOST_REASONS_SHOWN))
 
 
 def about(line: OrderLine, message: str) -> str:

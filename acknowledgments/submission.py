@@ -7,11 +7,11 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
 
-from acknowledgments import tasks
+from acknowledgments import ship_from, supplements, tasks
 from acknowledgments.assessment import AnsweredLine, confirmed_total, outcome_of
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
-from acknowledgments.values import Answer, accept_line
+from acknowledgments.values import Answer, LineAnswer, accept_line
 from acknowledgments.x12.writing import write_855
 from portal.core import stored_json
 from portal.core.errors import Stale
@@ -24,32 +24,46 @@ from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 from portal.x12.writer import Row
 
 # Sent with `order`, locked, once its answer is recorded and before the transaction commits.
 answered = Signal()
-# Each may add to an answer before it is checked, as a supplier's defaults do.
+# For a program that adds to every answer before it is checked. Ackline's own additions are in `prepared`.
 PREPARERS: list[Callable[[Order, Answer], Answer]] = []
 
 
 @transaction.atomic
 def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowledgment:
-    """`revision` is the one that the answer was written against."""
+    """`revision` is the one that the answer was written against.
+
+    `changeorders.after_answer` listens to `answered`. It applies the buyer's tolerances and brings on the changes
+    that waited, so the order may end with another status than the answer's outcome.
+    """
     order = updates.lock_order(order.pk)
     by.require_supplier(order.partnership)
     lifecycle.require(Move.ANSWER, order.standing)
     # A change may have arrived while the rep was typing.
     if revision != order.revision:
         raise Stale(f"{order.partnership.buyer} changed this order while you were answering. Review it again.")
+
     answer = prepared(order, answer)
     lines = checked_lines(order, answer)
-    before, outcome = order.status, outcome_of(lines)
-    acknowledgment = record(order, answer, lines, outcome, send_855(order, answer, lines), by=by)
+    outcome = outcome_of(lines)
+    document = send_855(order, answer, lines)
+    acknowledgment = record(order, answer, lines, outcome, document, by=by)
+
+    status_before = order.status
     updates.set_status(order, outcome)
     close_drafts(order, "")
-    summary = _summary(lines, outcome, revised=acknowledgment.sequence > 1)
-    after = {"status": outcome.value, "acknowledgment": acknowledgment.pk}
-    audit.record(by, "order.answered", order.thread, summary, before={"status": before}, after=after)
+    audit.record(
+        by,
+        Event.ORDER_ANSWERED,
+        order.thread,
+        _summary(lines, outcome, revised=acknowledgment.sequence > 1),
+        before={"status": status_before},
+        after={"status": outcome.value, "acknowledgment": acknowledgment.pk},
+    )
     answered.send(Acknowledgment, order=order)
     return acknowledgment
 
@@ -60,19 +74,25 @@ def accept_all(order: Order, *, by: Actor) -> Acknowledgment:
 
 
 def prepared(order: Order, answer: Answer) -> Answer:
+    """Adds what the supplier has said before and need not repeat: its terms, and its ship-from address."""
+    # In this order, since terms are kept only for an answer that has no supplement yet.
+    answer = supplements.keep_terms(order, answer)
+    answer = ship_from.add_default(order, answer)
     for prepare in PREPARERS:
         answer = prepare(order, answer)
     return answer
 
 
 def checked_lines(order: Order, answer: Answer) -> list[AnsweredLine]:
-    """An exception that the buyer agreed to stays agreed for as long as it is restated unchanged."""
     earlier = current_promises(order)
-    lines = {
-        key: agreed if earlier.get(key) == (agreed := replace(line, agreed=True)) else replace(line, agreed=False)
-        for key, line in answer.lines.items()
-    }
+    lines = {key: _with_agreement(line, earlier.get(key)) for key, line in answer.lines.items()}
     return require_valid(order.header, order.open_lines(), replace(answer, lines=lines), order.partnership.profile)
+
+
+def _with_agreement(line: LineAnswer, earlier: LineAnswer | None) -> LineAnswer:
+    """The buyer's agreement lasts while the line is restated unchanged."""
+    unchanged = earlier == replace(line, agreed=True)
+    return replace(line, agreed=unchanged)
 
 
 def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> list[Row]:
@@ -115,8 +135,10 @@ def record(
         user=by.user,
         author=by.name,
     )
-    rows = dict(order.lines_at().values_list("key", "pk"))
-    promises = [promise for each in lines for promise in _promises(each, acknowledgment, rows[each.line.key])]
+    line_ids = dict(order.lines_at().values_list("key", "pk"))
+    promises = []
+    for each in lines:
+        promises += _promises(each, acknowledgment, line_ids[each.line.key])
     Promise.objects.bulk_create(promises, 2000)
     order.confirmed_total = acknowledgment.confirmed_total
     order.first_answered_at = order.first_answered_at or acknowledgment.submitted_at
@@ -132,7 +154,8 @@ def close_drafts(order: Order, subject: str) -> None:
 
 
 def _promises(answered_line: AnsweredLine, acknowledgment: Acknowledgment, line_id: int) -> list[Promise]:
-    answer, is_exception = answered_line.answer, answered_line.is_exception
+    answer = answered_line.answer
+    is_exception = answered_line.is_exception
     return [
         Promise(
             acknowledgment_id=acknowledgment.pk,

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.apps import AppConfig
 
 
@@ -11,6 +9,7 @@ class ChangeOrdersConfig(AppConfig):
         from acknowledgments.drafting import subjects
         from acknowledgments.x12.reading import describe_reply, read_reply
         from changeorders import intake
+        from changeorders.after_answer import settle_after_answer
         from changeorders.describing import describe_request
         from changeorders.ecgrid.source import open_ecgrid
         from changeorders.replying.draft_subject import ChangeQuestion
@@ -32,12 +31,4 @@ class ChangeOrdersConfig(AppConfig):
         FORMATS.append(open_ecgrid)
         CHANGE_HANDLERS.append(intake.take_changes)
         subjects.QUESTIONS["change"] = ChangeQuestion
-        submission.answered.connect(_after_answer)
-
-
-def _after_answer(order: Any, **_: object) -> None:
-    from changeorders import queue, tolerances
-    from portal.orders.lifecycle import Status
-
-    settled = order.status == Status.ACCEPTED_WITH_CHANGES and tolerances.accept_small_exceptions(order)
-    queue.refresh(order, resting=Status.ACCEPTED if settled else "")
+        submission.answered.connect(settle_after_answer)

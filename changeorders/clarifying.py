@@ -13,6 +13,7 @@ from portal.exchange.models import InboundDocument
 from portal.orders import updates
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 from portal.partners.models import Partnership
 
 
@@ -39,7 +40,7 @@ def clarify(change: Change, picked: Mapping[str, str], *, remember: bool = False
     change.save()
     summary = f"Settled what {change.name} means: {'; '.join(option.label for option in list(chosen.values())[:5])}"
     audit.record(
-        by, "change.clarified", change.order.thread, summary, after={"change": change.pk, "choices": change.choices}
+        by, Event.CHANGE_CLARIFIED, change.order.thread, summary, after={"change": change.pk, "choices": change.choices}
     )
     queue.refresh(change.order)
     return change.order.changes.get(pk=change.pk)
@@ -53,7 +54,9 @@ def withdraw(change: Change, *, by: Actor) -> None:
     change.save()
     documents = InboundDocument.objects.filter(changes=change)
     documents.update(status=InboundDocument.Status.APPLIED, cause="", reason=f"Withdrawn by {by.name}.")
-    audit.record(by, "change.withdrawn", change.order.thread, f"Withdrew {change.name}", after={"change": change.pk})
+    audit.record(
+        by, Event.CHANGE_WITHDRAWN, change.order.thread, f"Withdrew {change.name}", after={"change": change.pk}
+    )
 
 
 def _lock(change: Change, by: Actor) -> Change:

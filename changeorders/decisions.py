@@ -23,6 +23,7 @@ from portal.orders.models import Order
 from portal.orders.values import Details
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 
 Verdict = Literal["accept", "reject", "modify", "cancel"]
 _DONE = {"accept": "accepted", "reject": "rejected", "modify": "modified", "cancel": "cancelled"}
@@ -75,7 +76,7 @@ def decide(
     change = raising.store(order, purpose, lines, Details(notes=(note,) if note else ()), is_decision=True, by=by)
     told = ", ".join(f"{_DONE[verdict]} {counted(count, 'line')}" for verdict, count in tally.items())
     summary = f"Decided on the supplier's exceptions: {told or 'accepted the order as it stands'}"
-    audit.record(by, "order.decided", order.thread, summary, after={"change": change.pk, "status": change.status})
+    audit.record(by, Event.ORDER_DECIDED, order.thread, summary, after={"change": change.pk, "status": change.status})
     return change
 
 

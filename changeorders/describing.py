@@ -1,4 +1,4 @@
-"""A change as JSON, for `inspect`, `order --json` and the API."""
+"""Describes a change: as JSON for `inspect`, `order --json` and the API, and as a comparison for the pages."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from changeorders.models import Change
 from changeorders.values import ChangeRequest
 from portal.core import stored_json
 from portal.core.formats import plain
+from portal.orders.comparing import Comparison, compare_headers, compare_lines
 from portal.orders.describing import camel_cased, describe_header, describe_line
 
 
@@ -46,3 +47,12 @@ def describe_change(change: Change) -> dict[str, Any]:
         "reason": change.hold_reason or None,
         "lines": [describe_line(each.after) for each in change.effect.lines] if change.effect else [],
     }
+
+
+def comparison_of(change: Change) -> Comparison | None:
+    effect = change.effect
+    if effect is None:
+        return None
+    header = compare_headers(effect.header_before, effect.header_after)
+    lines = [compare_lines(each.before, each.after) for each in effect.lines]
+    return Comparison(header, [each for each in lines if each.kind != "same"])

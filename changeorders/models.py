@@ -9,6 +9,8 @@ from django.utils import timezone
 from acknowledgments.models import Acknowledgment
 from changeorders.values import ChangeRequest, Doubt, Effect
 from portal.core import stored_json
+from portal.core.formats import first_few
+from portal.core.subjects import subject_of
 from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.orders.models import Order
@@ -49,8 +51,9 @@ class Change(models.Model):
     # The status that the order returns to if no pending change is accepted.
     resting_status = models.CharField(max_length=20, blank=True)
 
-    # The answer whose promises it met, and the one that its acceptance made.
+    # The acknowledgment in force when this change arrived, and from then on when it was answered.
     met = models.ForeignKey(Acknowledgment, models.PROTECT, null=True, related_name="+")
+    # The acknowledgment that accepting this change made.
     acknowledgment = models.OneToOneField(Acknowledgment, models.PROTECT, null=True, related_name="change")
     # Lines on which the supplier refused it, by key.
     refused_keys = models.JSONField(default=list)
@@ -87,7 +90,7 @@ class Change(models.Model):
     @property
     def subject(self) -> str:
         """Of a draft that answers it."""
-        return f"change:{self.pk}"
+        return subject_of("change", self.pk)
 
     @cached_property
     def request(self) -> ChangeRequest:
@@ -110,7 +113,7 @@ class Change(models.Model):
     @property
     def hold_reason(self) -> str:
         questions = [doubt.question for doubt in self.doubts]
-        return " ".join(questions[:3]) + (f" And {len(questions) - 3} more." if len(questions) > 3 else "")
+        return " ".join(first_few(questions, 3))
 
     @property
     def origin(self) -> Origin:

@@ -18,6 +18,7 @@ from portal.orders.lifecycle import Move
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import SYSTEM, Actor
+from portal.partners.events import Event
 
 Status = Change.Status
 
@@ -31,9 +32,12 @@ _STATUS_BY_EFFECT = {
 
 def in_answering_order(changes: Iterable[Change]) -> list[Change]:
     """Oldest first, but those that the buyer numbered go by their numbers."""
-    by_age = sorted(changes, key=lambda change: change.pk)
-    numbered = iter(sorted((each for each in by_age if each.number is not None), key=lambda each: each.number or 0))
-    return [each if each.number is None else next(numbered) for each in by_age]
+    in_order = sorted(changes, key=lambda change: change.pk)
+    places = [place for place, change in enumerate(in_order) if change.number is not None]
+    by_number = sorted((in_order[place] for place in places), key=lambda change: change.number or 0)
+    for place, change in zip(places, by_number, strict=True):
+        in_order[place] = change
+    return in_order
 
 
 def next_change(order: Order) -> Change | None:
@@ -62,32 +66,42 @@ def refresh(order: Order, *, resting: str = "", by: Actor = SYSTEM) -> None:
     changes = _open_changes(order)
     if not changes and not resting:
         return
-    if not resting:
-        resting = next((each.resting_status for each in changes if each.status == Status.PENDING), order.status)
-    state, status = state_of(order), resting
+    resting = resting or _resting_status(order, changes)
+    state = state_of(order)
+    status = resting
     for change in changes:
-        before = change.status
-        effect, doubts = _read(change, state)
-        move = Move.CANCEL if effect and effect.cancels_order else Move.CHANGE
-        verdict = lifecycle.consult(move, replace(order.standing, status=status))
-        if isinstance(verdict, str):
-            effect, doubts = None, [Doubt("final", verdict)]
-        _place(
-            change, effect, doubts, Status.HELD if isinstance(verdict, str) or doubts else _STATUS_BY_EFFECT[verdict]
-        )
+        was = change.status
         change.resting_status = resting
-        change.save()
+        _read_and_place(change, state, replace(order.standing, status=status))
         if change.status == Status.PENDING and status != lifecycle.Status.CANCEL_PENDING:
             status = lifecycle.Status.CANCEL_PENDING if change.is_cancel else lifecycle.Status.CHANGE_PENDING
-        # Those behind a cancel matter only if it is rejected, so they are read without it.
-        if effect and not change.is_cancel:
-            state = effect.applied_to(state)
+        # Changes behind a cancel matter only if it is rejected, so they are read without it.
+        if change.effect and not change.is_cancel:
+            state = change.effect.applied_to(state)
         if change.status == Status.ACCEPTED:
             updates.revise(order, state.header, list(state.lines.values()), change.source)
-        if change.status != before:
-            _announce(change, is_new=not before, by=by)
-    since = [each.pending_since for each in changes if each.status == Status.PENDING and each.pending_since]
-    updates.set_status(order, status, waiting_since=min(since, default=None))
+        if change.status != was:
+            _announce(change, is_new=not was, by=by)
+    pending_since = [each.pending_since for each in changes if each.pending_since]
+    updates.set_status(order, status, waiting_since=min(pending_since, default=None))
+
+
+def _resting_status(order: Order, changes: Sequence[Change]) -> str:
+    pending = [change for change in changes if change.status == Status.PENDING]
+    return pending[0].resting_status if pending else order.status
+
+
+def _read_and_place(change: Change, state: OrderState, standing: lifecycle.Standing) -> None:
+    effect, doubts = _read(change, state)
+    move = Move.CANCEL if effect and effect.cancels_order else Move.CHANGE
+    verdict = lifecycle.consult(move, standing)
+    if isinstance(verdict, str):
+        _place(change, None, [Doubt("final", verdict)], Status.HELD)
+    elif doubts:
+        _place(change, None, doubts, Status.HELD)
+    else:
+        _place(change, effect, [], _STATUS_BY_EFFECT[verdict])
+    change.save()
 
 
 def _open_changes(order: Order) -> list[Change]:
@@ -112,21 +126,28 @@ def _out_of_turn(change: Change, effect: Effect) -> str:
         return "It repeats an earlier change word for word, and another has come between them."
     accepted = others.filter(status=Status.ACCEPTED).defer("asked", "result")
     for other in accepted:
-        numbered = change.number is not None and other.number is not None
-        is_newer = (other.number or 0) > (change.number or 0) if numbered else other.pk > change.pk
-        if is_newer and not effect.cancels_order and other.effect and _touched(other.effect) & _touched(effect):
+        overlaps = other.effect is not None and _touched(other.effect) & _touched(effect)
+        if overlaps and _is_newer(other, than=change) and not effect.cancels_order:
             return f"{other.title} is newer, has been applied already, and alters the same things."
     return ""
 
 
+def _is_newer(change: Change, *, than: Change) -> bool:
+    if change.number is not None and than.number is not None:
+        return change.number > than.number
+    return change.pk > than.pk
+
+
 def _touched(effect: Effect) -> set[int]:
     """Keys of lines, with 0 for the header."""
-    return {each.after.key for each in effect.lines} | ({0} if effect.header_before != effect.header_after else set())
+    keys = {each.after.key for each in effect.lines}
+    return keys if effect.header_before == effect.header_after else {0, *keys}
 
 
 def _place(change: Change, effect: Effect | None, doubts: Sequence[Doubt], status: str) -> None:
     now = timezone.now()
-    change.status, change.effect = status, effect
+    change.status = status
+    change.effect = effect
     result = stored_json.dump(effect) if effect else None
     if change.result and change.result != result:
         # A draft of the reply answers what the change used to mean.
@@ -146,10 +167,10 @@ def _place(change: Change, effect: Effect | None, doubts: Sequence[Doubt], statu
 def _announce(change: Change, *, is_new: bool, by: Actor) -> None:
     arrived = f"{change.title} {'raised' if change.from_portal else 'received'}"
     action, summary = {
-        Status.HELD: ("change.held", f"{change.title} is held. {change.hold_reason}"),
-        Status.WAITING: ("change.received", f"{arrived}; it waits for the answer to the order"),
-        Status.PENDING: ("change.received", arrived if is_new else f"{change.title} now needs an answer"),
-        Status.ACCEPTED: ("change.applied", f"{arrived} and applied, as the order had no answer yet"),
+        Status.HELD: (Event.CHANGE_HELD, f"{change.title} is held. {change.hold_reason}"),
+        Status.WAITING: (Event.CHANGE_RECEIVED, f"{arrived}; it waits for the answer to the order"),
+        Status.PENDING: (Event.CHANGE_RECEIVED, arrived if is_new else f"{change.title} now needs an answer"),
+        Status.ACCEPTED: (Event.CHANGE_APPLIED, f"{arrived} and applied, as the order had no answer yet"),
     }[Status(change.status)]
     # A decision has an event of its own, which says more.
     if not (is_new and change.is_decision):

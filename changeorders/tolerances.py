@@ -5,9 +5,11 @@ from decimal import Decimal
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.values import ActionStatus
+from portal.core.formats import list_few
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import SYSTEM
+from portal.partners.events import Event
 from portal.partners.profiles import Profile
 
 
@@ -26,10 +28,9 @@ def accept_small_exceptions(order: Order) -> bool:
         return False
     keys = [each.line.key for each in small]
     acknowledgment.promises.filter(key__in=keys).update(agreed=True)
-    told = "; ".join(f"line {each.line.label}, {each.summary}" for each in small[:5])
-    more = f"; and {len(small) - 5} more" if len(small) > 5 else ""
-    summary = f"Accepted for the buyer, within the agreed tolerances: {told}{more}"
-    audit.record(SYSTEM, "order.decided", order.thread, summary, after={"tolerated": keys})
+    told = list_few([f"line {each.line.label}, {each.summary}" for each in small], 5)
+    summary = f"Accepted for the buyer, within the agreed tolerances: {told}"
+    audit.record(SYSTEM, Event.ORDER_DECIDED, order.thread, summary, after={"tolerated": keys})
     return len(small) == len(exceptions)
 
 

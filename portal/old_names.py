@@ -54,7 +54,7 @@ MOVES = {
     "changeorders.reply_documents": "changeorders.replying.documents",
     "changeorders.resolution": "changeorders.resolving.resolution",
     "changeorders.x12_860": "changeorders.x12.writing_860",
-    "changeorders.x12_865": "changeorders.x12.writing_865",
+    "changeorders.x12_865": "changeorders.replying.writing_865",
     "changeorders.x12_reading": "changeorders.x12.reading",
     "portal.core.legibility": "portal.core.garbled_text",
     "portal.core.records": "portal.core.stored_json",

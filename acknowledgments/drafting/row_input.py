@@ -10,6 +10,7 @@ from acknowledgments.drafting.subjects import Question
 from acknowledgments.models import Draft
 from acknowledgments.rules import NOTE_LENGTH, forbidden_choices
 from acknowledgments.values import SUBSTITUTED, ActionStatus
+from portal.core.typed_input import clean_text, read_id
 from portal.orders.requested import request_for
 from portal.orders.values import OrderLine
 
@@ -19,13 +20,13 @@ _LINE_FIELDS = ("price", "list_price", "multiplier")
 
 def posted_number(data: QueryDict, name: str) -> int:
     """-1, which matches no version, where it is missing or garbled."""
-    text = str(data.get(name, ""))
-    return int(text) if text.isdecimal() and len(text) < 10 else -1
+    number = read_id(str(data.get(name, "")), most_digits=9)
+    return -1 if number is None else number
 
 
 def posted_text(data: QueryDict, name: str) -> str:
     # Twice the limit is kept, so that the rep is told of a long note and can shorten it.
-    return str(data.get(name, "")).replace("\0", "").replace("\r\n", "\n").strip()[: 2 * NOTE_LENGTH]
+    return clean_text(str(data.get(name, "")))[: 2 * NOTE_LENGTH]
 
 
 @dataclass(frozen=True, slots=True)

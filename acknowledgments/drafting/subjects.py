@@ -11,6 +11,7 @@ from acknowledgments import submission
 from acknowledgments.assessment import AnsweredLine, outcome_of
 from acknowledgments.models import Draft, current_acknowledgment
 from acknowledgments.values import Answer
+from portal.core.subjects import split_subject
 from portal.exchange.models import InboundDocument
 from portal.exchange.outbound import outbox
 from portal.orders import lifecycle
@@ -91,5 +92,5 @@ QUESTIONS: dict[str, Callable[[Order, int], Question]] = {}
 
 
 def question_of(draft: Draft) -> Question:
-    kind, _, number = draft.subject.partition(":")
-    return QUESTIONS[kind](draft.order, int(number)) if kind else Question(draft.order)
+    kind, number = split_subject(draft.subject)
+    return Question(draft.order) if number is None else QUESTIONS[kind](draft.order, number)

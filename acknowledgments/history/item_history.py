@@ -9,11 +9,12 @@ from django.db import models
 
 from acknowledgments.models import Acknowledgment
 from acknowledgments.values import ActionStatus
+from portal.core.subjects import order_id_in
 from portal.orders.models import Order
 from portal.partners.models import AuditEvent, Partnership
 
 DISCONTINUED = "discontinued"
-_ANSWERS = ("order.answered", "change.answered")
+_ROW_KEY = ["item", "partnership", "is_test"]
 _REJECTIONS_KEPT = 200
 
 
@@ -54,7 +55,8 @@ class ItemHistory(models.Model):
 
 
 class _Said(NamedTuple):
-    item: str
+    """One action on a line that orders the item."""
+
     status: str
     reason: str
     substitute: Any
@@ -79,58 +81,83 @@ def histories_of(order: Order, items: Iterable[str]) -> dict[str, list[ItemHisto
 
 
 def note_answers(events: Sequence[AuditEvent], **_: object) -> None:
-    """Listens to `audit.recorded`."""
+    """Listens for answers to orders and to changes."""
     for event in events:
-        if event.action in _ANSWERS:
-            current = Acknowledgment.objects.filter(order=int(event.subject.partition(":")[2]), is_current=True)
-            if acknowledgment := current.select_related("order").first():
-                _take_in(acknowledgment)
+        in_force = Acknowledgment.objects.filter(order=order_id_in(event.subject), is_current=True)
+        if acknowledgment := in_force.select_related("order").first():
+            _take_in(acknowledgment)
 
 
 def _take_in(acknowledgment: Acknowledgment) -> None:
-    order, said = acknowledgment.order, _said_in(acknowledgment)
-    if acknowledgment.sequence > 1:
-        # A later answer restates the lines that it leaves alone, which is no news about their items.
-        before = _said_in(order.acknowledgments.get(sequence=acknowledgment.sequence - 1))
-        said = {item: parts for item, parts in said.items() if parts != before.get(item)}
+    order = acknowledgment.order
+    news = _news_in(acknowledgment)
     scope = {"partnership_id": order.partnership_id, "is_test": order.is_test}
-    known = {row.item: row for row in ItemHistory.objects.filter(item__in=said, **scope)}
+    known = {row.item: row for row in ItemHistory.objects.filter(item__in=news, **scope)}
     changed = []
-    # In one order for everybody, so that two answers at once cannot deadlock.
-    for item, parts in sorted(said.items()):
+    # Items are written in one order for everybody, so that two answers at once cannot deadlock.
+    for item, parts in sorted(news.items()):
         history = known.get(item)
-        if history.acknowledgment_id < acknowledgment.pk if history else not all(part.is_plain for part in parts):
+        if _is_worth_noting(history, parts, acknowledgment):
             changed.append(_updated(history or ItemHistory(item=item, **scope), parts, acknowledgment))
-    key = ["item", "partnership", "is_test"]
-    values = [field.name for field in ItemHistory._meta.fields if field.name not in ("id", *key)]
-    ItemHistory.objects.bulk_create(changed, 1000, update_conflicts=True, update_fields=values, unique_fields=key)
+    values = [field.name for field in ItemHistory._meta.fields if field.name not in ("id", *_ROW_KEY)]
+    ItemHistory.objects.bulk_create(changed, 1000, update_conflicts=True, update_fields=values, unique_fields=_ROW_KEY)
+
+
+def _is_worth_noting(history: ItemHistory | None, parts: list[_Said], acknowledgment: Acknowledgment) -> bool:
+    if history is None:
+        # An item that was only ever accepted needs no row.
+        return not all(part.is_plain for part in parts)
+    return history.acknowledgment_id < acknowledgment.pk
+
+
+def _news_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
+    """A later answer restates the lines that it leaves alone, which is no news about their items."""
+    said = _said_in(acknowledgment)
+    if acknowledgment.sequence == 1:
+        return said
+    previous = acknowledgment.order.acknowledgments.get(sequence=acknowledgment.sequence - 1)
+    said_before = _said_in(previous)
+    return {item: parts for item, parts in said.items() if parts != said_before.get(item)}
 
 
 def _said_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
-    said = defaultdict(list)
+    by_item = defaultdict(list)
     promises = acknowledgment.promises.exclude(line__item="").order_by("key", "position")
-    for values in promises.values_list("line__item", "status", "reason", "substitute", "ship_date", "delivery_date"):
-        said[values[0]].append(_Said(*values))
-    return said
+    for item, *values in promises.values_list("line__item", *_Said._fields):
+        by_item[item].append(_Said(*values))
+    return by_item
 
 
 def _updated(history: ItemHistory, parts: list[_Said], acknowledgment: Acknowledgment) -> ItemHistory:
     now = acknowledgment.submitted_at
     # Without its id, the row is matched by its item, like a new one.
-    history.pk, history.acknowledgment = None, acknowledgment
+    history.pk = None
+    history.acknowledgment = acknowledgment
     for part in parts:
-        if part.substitute:
-            history.substitute, history.substituted_at = part.substitute, now
-        elif part.status == ActionStatus.BACKORDERED and (part.ship_date or part.delivery_date):
-            history.restock_ship_date, history.restock_delivery_date = part.ship_date, part.delivery_date
-            history.backordered_at = now
-        elif part.status == ActionStatus.REJECTED and part.reason == DISCONTINUED:
-            history.discontinued_at = now
+        _note_part(history, part, now)
     if all(part.is_plain for part in parts):
         history.accepted_at = now
     if all(part.status == ActionStatus.REJECTED for part in parts):
-        others = [each for each in history.rejections if each[0] != acknowledgment.order_id]
-        history.rejections = [*others, [acknowledgment.order_id, parts[0].reason, now.isoformat()]][-_REJECTIONS_KEPT:]
+        _note_rejection(history, Rejection(acknowledgment.order_id, parts[0].reason, now))
     else:
         history.rejections = []
     return history
+
+
+def _note_part(history: ItemHistory, part: _Said, now: datetime) -> None:
+    if part.substitute:
+        history.substitute = part.substitute
+        history.substituted_at = now
+    elif part.status == ActionStatus.BACKORDERED and (part.ship_date or part.delivery_date):
+        history.restock_ship_date = part.ship_date
+        history.restock_delivery_date = part.delivery_date
+        history.backordered_at = now
+    elif part.status == ActionStatus.REJECTED and part.reason == DISCONTINUED:
+        history.discontinued_at = now
+
+
+def _note_rejection(history: ItemHistory, rejection: Rejection) -> None:
+    """An order counts once, however often it is answered."""
+    on_other_orders = [each for each in history.rejected if each.order_id != rejection.order_id]
+    kept = [*on_other_orders, rejection][-_REJECTIONS_KEPT:]
+    history.rejections = [[each.order_id, each.reason, each.at.isoformat()] for each in kept]

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from acknowledgments.assessment import AnsweredLine, assess
-from acknowledgments.json_format import codes as codes
+from acknowledgments.json_format import codes
 from acknowledgments.json_format.schema import (
     Dates,
     LineAction,

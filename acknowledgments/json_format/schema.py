@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from acknowledgments.json_format import codes as codes
+from acknowledgments.json_format import codes
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import MOST_ACTIONS
 from acknowledgments.values import ActionStatus

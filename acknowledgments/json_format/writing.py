@@ -3,7 +3,7 @@
 from datetime import date
 
 from acknowledgments.assessment import AnsweredLine, assess
-from acknowledgments.json_format import codes as codes
+from acknowledgments.json_format import codes
 from acknowledgments.models import Acknowledgment
 from acknowledgments.reasons import REASONS
 from acknowledgments.supplements import Json, Supplement

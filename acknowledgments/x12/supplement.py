@@ -6,7 +6,7 @@ from itertools import chain
 
 from anyascii import anyascii
 
-from acknowledgments.json_format import codes as codes
+from acknowledgments.json_format import codes
 from acknowledgments.x12.fields import Fields
 from portal.core.errors import Refusal
 from portal.partners.profiles import Profile

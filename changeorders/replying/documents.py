@@ -5,7 +5,7 @@ from django.utils import timezone
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.plans import Plan
-from changeorders.x12.writing_865 import write_865
+from changeorders.replying.writing_865 import write_865
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
 from portal.x12.writer import Row

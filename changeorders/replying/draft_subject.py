@@ -12,10 +12,10 @@ from acknowledgments.drafting import drafts
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.models import Draft
 from acknowledgments.values import Answer, reject_line
+from changeorders.describing import comparison_of
 from changeorders.replying import replies
 from changeorders.replying.documents import reply_kind, reply_rows, what_the_buyer_gets
 from changeorders.replying.plans import Plan, Planner
-from changeorders.views.presenting import comparison_of
 from portal.core import formats
 from portal.core.errors import Stale
 from portal.exchange.outbound import outbox

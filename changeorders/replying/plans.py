@@ -71,35 +71,48 @@ class Planner:
         A line that it rejects whole stays as it was before the change, with its earlier promise.
         """
         given = given or Answer(supplier_order_number=self.earlier.supplier_order_number)
-        refused = frozenset(
-            key for key, answer in given.lines.items() if _rejects(answer) and self._is_new(key, answer)
-        )
-        own = {key: answer for key, answer in given.lines.items() if key not in refused and self._is_new(key, answer)}
+        new = {key: answer for key, answer in given.lines.items() if self._is_new(key, answer)}
+        refused = frozenset(key for key, answer in new.items() if _rejects(answer))
+        own = {key: answer for key, answer in new.items() if key not in refused}
         self._require_answerable(given, own)
-        if refused and refused >= {line.key for line in (*self.lines, *self.deletions)}:
+        in_question = {line.key for line in (*self.lines, *self.deletions)}
+        if refused and refused >= in_question:
             return self.rejection(given.note)
+
         state = self.effect.applied_to(self.before, refused)
+        answer = self._whole_answer(given, state, own, refused)
+        lines = assess(state.header, state.open_lines, answer)
+        differs = bool(refused) or any(each.line.key in own and each.is_exception for each in lines)
+        earlier_lines = assess(self.before.header, self.before.open_lines, self.earlier)
+        return Plan(
+            self.change,
+            self.effect,
+            accepted=True,
+            status=_status(lines, differs=differs),
+            state=state,
+            answer=answer,
+            lines=lines,
+            refused=refused,
+            has_differences=differs,
+            promise_changed=not lines or _substance(lines) != _substance(earlier_lines),
+        )
+
+    def _whole_answer(
+        self, given: Answer, state: OrderState, own: dict[int, LineAnswer], refused: frozenset[int]
+    ) -> Answer:
+        """A promise for every open line, of which those that the change bears on are checked."""
         kept = {key: self.earlier.lines[key] for key in refused if key in self.earlier.lines}
+        promises = self.proposal | own | kept
         answer = replace(
             given,
-            lines={
-                line.key: kept.get(line.key) or own.get(line.key) or self.proposal[line.key]
-                for line in state.open_lines
-            },
+            lines={line.key: promises[line.key] for line in state.open_lines},
             reason="",
             supplement=given.supplement or self.earlier.supplement,
         )
-        asked = [line for line in self.lines if line.key not in refused]
-        checked = replace(answer, lines={line.key: answer.lines[line.key] for line in asked})
-        require_valid(state.header, asked, checked, self.order.partnership.profile)
-        lines = assess(state.header, state.open_lines, answer)
-        differs = bool(refused) or any(each.line.key in own and each.is_exception for each in lines)
-        unsettled = differs or any(each.needs_decision for each in lines)
-        status = Status.CANCELLED if not lines else Status.ACCEPTED_WITH_CHANGES if unsettled else Status.ACCEPTED
-        changed = _substance(lines) != _substance(assess(self.before.header, self.before.open_lines, self.earlier))
-        return Plan(
-            self.change, self.effect, True, status, state, answer, lines, refused, differs, changed or not lines
-        )
+        changed = [line for line in self.lines if line.key not in refused]
+        checked = replace(answer, lines={line.key: promises[line.key] for line in changed})
+        require_valid(state.header, changed, checked, self.order.partnership.profile)
+        return answer
 
     def _is_new(self, key: int, answer: LineAnswer) -> bool:
         """Whether the supplier says something other than what accepting would."""
@@ -118,6 +131,14 @@ class Planner:
                 for key in sorted(deleted & own.keys())
             ]
         )
+
+
+def _status(lines: list[AnsweredLine], *, differs: bool) -> Status:
+    if not lines:
+        return Status.CANCELLED
+    if differs or any(each.needs_decision for each in lines):
+        return Status.ACCEPTED_WITH_CHANGES
+    return Status.ACCEPTED
 
 
 def _rejects(answer: LineAnswer) -> bool:

@@ -23,6 +23,7 @@ from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.events import Event
 from portal.x12.writer import Row
 
 __all__ = ["accept", "answer_lines", "next_change", "reject", "rows_865", "why_not_now"]
@@ -108,7 +109,7 @@ def _carry_out(plan: Plan, by: Actor) -> Change:
     change.save()
     submission.close_drafts(order, change.subject)
     after = {"change": change.pk, "status": status.value}
-    audit.record(by, "change.answered", order.thread, _summary(plan), before={"status": before}, after=after)
+    audit.record(by, Event.CHANGE_ANSWERED, order.thread, _summary(plan), before={"status": before}, after=after)
     if plan.has_differences and not plan.refused and tolerances.accept_small_exceptions(order):
         status = Status.ACCEPTED
     queue.refresh(order, resting=status)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from changeorders.values import DECREASE, INCREASE, LineRequest
 
 NEW, OLD_NEW, OLD_DELTA = "new", "old-new", "old-delta"
+_AUTO = "auto"
 CONVENTION_WORDS = {
     NEW: "the first number is the new quantity",
     OLD_NEW: "the numbers are the old and the new quantity",
@@ -21,21 +22,14 @@ class QuantityReading:
 
 def fitting_readings(line: LineRequest, stored: Decimal, convention: str) -> list[QuantityReading]:
     """The readings that agree with the stored quantity and with the direction of the line's code."""
-    first, second = line.quantity, line.second
-    if line.exact:
-        convention = NEW
-    elif convention == OLD_DELTA and line.code not in (INCREASE, DECREASE):
-        # Without a direction there is no difference to apply.
-        convention = "auto"
-    plausibly_new = first is not None and second in (None, 0, first, stored, abs(stored - first))
-    fits = {NEW: convention == NEW or plausibly_new, OLD_NEW: first == stored, OLD_DELTA: first == stored}
-    if convention == OLD_NEW and first == stored and second is None and line.code not in (INCREASE, DECREASE):
+    convention = _convention_for(line, convention)
+    only_repeats = line.quantity == stored and line.second is None and not _has_direction(line)
+    if convention == OLD_NEW and only_repeats:
         return [QuantityReading(OLD_NEW, stored)]
     return [
         reading
         for reading in all_readings(line, stored)
-        if convention in ("auto", reading.convention)
-        and fits[reading.convention]
+        if _numbers_fit(reading.convention, line, stored, convention)
         and _goes_the_right_way(line.code, stored, reading.quantity, or_stays=convention == NEW)
     ]
 
@@ -43,9 +37,35 @@ def fitting_readings(line: LineRequest, stored: Decimal, convention: str) -> lis
 def all_readings(line: LineRequest, stored: Decimal) -> list[QuantityReading]:
     """Every way to read the numbers, fitting or not: what a person chooses among."""
     found = {NEW: line.quantity, OLD_NEW: line.second}
-    if line.second and line.code in (INCREASE, DECREASE):
-        found[OLD_DELTA] = stored + (line.second if line.code == INCREASE else -line.second)
+    if line.second and _has_direction(line):
+        difference = line.second if line.code == INCREASE else -line.second
+        found[OLD_DELTA] = stored + difference
     return [QuantityReading(name, number) for name, number in found.items() if number is not None and number >= 0]
+
+
+def _has_direction(line: LineRequest) -> bool:
+    return line.code in (INCREASE, DECREASE)
+
+
+def _convention_for(line: LineRequest, partnerships: str) -> str:
+    if line.exact:
+        return NEW
+    if partnerships == OLD_DELTA and not _has_direction(line):
+        # Without a direction there is no difference to apply.
+        return _AUTO
+    return partnerships
+
+
+def _numbers_fit(reading: str, line: LineRequest, stored: Decimal, convention: str) -> bool:
+    if convention not in (_AUTO, reading):
+        return False
+    if reading != NEW:
+        return line.quantity == stored
+    if convention == NEW:
+        return True
+    # Beside a new quantity, buyers put nothing, the same again, the old quantity, or the difference.
+    new = line.quantity
+    return new is not None and line.second in (None, 0, new, stored, abs(stored - new))
 
 
 def _goes_the_right_way(code: str, stored: Decimal, quantity: Decimal, *, or_stays: bool) -> bool:

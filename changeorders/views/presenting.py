@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.values import LineAnswer
+from changeorders.describing import comparison_of as comparison_of
 from changeorders.models import Change
 from changeorders.replying.documents import what_the_buyer_gets
 from changeorders.replying.plans import Planner
 from changeorders.values import LineEffect
 from portal.core.errors import Refusal
-from portal.orders.comparing import Comparison, LineChange, compare_headers, compare_lines
+from portal.orders.comparing import LineChange, compare_lines
 from portal.orders.facts import Fact
 from portal.orders.values import OrderLine
 
@@ -34,16 +35,6 @@ class ChangedLine:
     promised: AnsweredLine | None
     answered: AnsweredLine | None
     refused: bool
-
-
-def comparison_of(change: Change) -> Comparison | None:
-    effect = change.effect
-    if effect is None:
-        return None
-    lines = [compare_lines(each.before, each.after) for each in effect.lines]
-    return Comparison(
-        compare_headers(effect.header_before, effect.header_after), [each for each in lines if each.kind != "same"]
-    )
 
 
 def changed_lines(change: Change, effects: list[LineEffect]) -> list[ChangedLine]:

@@ -1,1 +1,1 @@
-"""Reads the 860, and writes the 860 and the 865."""
+"""Reads and writes the 860."""
