@@ -1,19 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
 .PHONY: install demo test check format bench
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
+# The product alone, which is all that the demo needs.
+.venv/product-installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Ackline needs Python 3.11 or later; set PYTHON." if sys.version_info < (3, 11) else 0)'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	$(PIP_INSTALL) --editable .
 	$(BIN)/python -m compileall -q portal acknowledgments changeorders
 	touch $@
 
-demo: install
+# The tools for tests and checks, on top of the product.
+.venv/installed: .venv/product-installed
+	$(PIP_INSTALL) --editable '.[dev]'
+	touch $@
+
+demo: .venv/product-installed
 	$(BIN)/ackline demo --port $(PORT)
 
 test: install

@@ -2,11 +2,23 @@
 
 import os
 import sys
+import textwrap
+
+from portal.version import VERSION
+
+_HELP_WORDS = ("help", "--help", "-h")
+_VERSION_WORDS = ("version", "--version")
+_PRODUCT_PACKAGES = ("portal", "acknowledgments", "changeorders")
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.site.settings")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
+    arguments = sys.argv[2:]
+    # Django would answer each of these with its own version.
+    if command in _VERSION_WORDS or arguments == ["--version"]:
+        print(VERSION)
+        return
     if command == "demo":
         # Settings choose the data folder, so they must know before Django starts.
         os.environ["ACKLINE_DEMO"] = "1"
@@ -18,7 +30,10 @@ def main() -> None:
     from django.core.management import execute_from_command_line, get_commands
 
     django.setup()
-    if command not in (*get_commands(), "help", "version", "--help", "-h", "--version"):
+    if command in _HELP_WORDS and not arguments:
+        print(_overview())
+        return
+    if command not in (*get_commands(), *_HELP_WORDS):
         print(f"Unknown command: {command}. `ackline help` lists them.", file=sys.stderr)
         sys.exit(2)
     try:
@@ -26,3 +41,37 @@ def main() -> None:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         sys.exit(130)
+
+
+def _overview() -> str:
+    from django.core.management import get_commands
+
+    own = _product_commands()
+    width = max(map(len, own))
+    others = ", ".join(sorted(get_commands().keys() - own.keys()))
+    return "\n".join(
+        [
+            f"Ackline {VERSION}. `ackline help COMMAND` shows a command's options.",
+            "",
+            "Commands:",
+            *(f"  {name:{width}}  {summary}" for name, summary in own.items()),
+            "",
+            "From Django and other libraries:",
+            textwrap.fill(others, width=100, initial_indent="  ", subsequent_indent="  "),
+        ]
+    )
+
+
+def _product_commands() -> dict[str, str]:
+    """Each command's help, by name."""
+    from django.core.management import get_commands, load_command_class
+
+    summaries = {}
+    for name, app in sorted(get_commands().items()):
+        if app.partition(".")[0] not in _PRODUCT_PACKAGES:
+            continue
+        command = load_command_class(app, name)
+        # One that only adjusts a command of Django's, as `flush` does, has no help of its own.
+        if "help" in vars(type(command)):
+            summaries[name] = command.help
+    return summaries

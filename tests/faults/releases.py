@@ -1,18 +1,20 @@
 """The databases that each release made, kept for the upgrade test.
 
 When a release's schema is final: python -m tests.faults.releases
+Once the release is out, add it to RELEASED.
 """
 
 import json
+import sys
 import tempfile
-import tomllib
 from pathlib import Path
 
+from portal.version import VERSION
 from tests.portal.site.databases import KINDS, peopled_database
-from tests.support.processes import ROOT
 
 FOLDER = Path(__file__).with_name("dumps")
-VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+# Their dumps stand for what users have stored, so later code must never make them again.
+RELEASED = ("0.1.0",)
 
 
 def keep(kind, target):
@@ -24,8 +26,14 @@ def keep(kind, target):
     target.with_suffix(".json").write_text(json.dumps(description, indent=1) + "\n")
 
 
+def keep_all(version, folder):
+    if version in RELEASED:
+        sys.exit(f"{version} is released, so its dumps stay as they are. Raise the version in portal/version.py.")
+    folder.mkdir(exist_ok=True)
+    for kind in KINDS:
+        keep(kind, folder / f"{version}-{kind}.zip")
+        print(f"Kept {version}-{kind}.zip in {folder}")
+
+
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    for each in KINDS:
-        keep(each, FOLDER / f"{VERSION}-{each}.zip")
-        print(f"Kept {VERSION}-{each}.zip in {FOLDER}")
+    keep_all(VERSION, FOLDER)

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from tests.faults.releases import FOLDER, VERSION
+from portal.version import VERSION
+from tests.faults.releases import FOLDER, keep_all
 from tests.portal.site.databases import KINDS, new_database
 from tests.support import edi, needs
 
@@ -19,6 +20,12 @@ def known_then(now, then):
 def test_this_release_has_left_its_databases():
     if not all((FOLDER / f"{VERSION}-{kind}.zip").exists() for kind in KINDS):
         needs.missing(f"Release {VERSION} has no dumps; make them with `python -m tests.faults.releases`")
+
+
+def test_the_dumps_of_a_released_version_are_not_made_again(tmp_path):
+    with pytest.raises(SystemExit, match=r"0\.1\.0 is released"):
+        keep_all("0.1.0", tmp_path)
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize("dump", sorted(FOLDER.glob("*.zip")), ids=lambda path: path.stem)

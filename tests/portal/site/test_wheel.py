@@ -8,6 +8,7 @@ import sysconfig
 import venv
 from pathlib import Path
 
+from portal.version import VERSION
 from tests.portal.site.visitors import Visitor
 from tests.support import needs
 from tests.support.processes import ROOT, Installation
@@ -29,6 +30,7 @@ def install(source, folder):
     run("build", "--wheel", "--no-isolation", "--outdir", source / "dist", source)
     venv.create(folder, symlinks=True)
     (wheel,) = (source / "dist").iterdir()
+    assert wheel.name.startswith(f"ackline-{VERSION}-")
     run("pip", "--python", folder / "bin" / "python", "install", "--no-index", "--no-deps", "--no-compile", wheel)
     # A folder named here is searched, but its own .pth files, which lead to the checkout, are not read.
     (packages,) = folder.glob("lib/*/site-packages")
@@ -46,6 +48,7 @@ def test_the_installed_wheel_serves_the_demo_with_styles_and_pdfs(tmp_path, monk
     installation.command = lambda *arguments: [script, *arguments]
     where = [script.with_name("python"), "-c", "import portal; print(portal.__file__)"]
     assert Path(subprocess.check_output(where, env=installation.environment, text=True)).is_relative_to(tmp_path)
+    assert installation.run("--version").stdout == f"{VERSION}\n"
 
     with installation.serving("demo") as (url, server):
         admin = Visitor(url)
