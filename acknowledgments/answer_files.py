@@ -1,6 +1,6 @@
 """Submits an answer that comes as a file."""
 
-from acknowledgments.json_format.answers import submit_json
+from acknowledgments.json_answers import submit_json
 from acknowledgments.models import Acknowledgment
 from acknowledgments.sheets.submitting import submit_sheet
 from portal.core.json_input import read_json

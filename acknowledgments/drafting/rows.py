@@ -9,9 +9,9 @@ from django.utils import timezone
 from acknowledgments.drafting.drafts import LineState
 from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, MOST_PARTS, SUBSTITUTE_ID_TYPES, PartEntry
 from acknowledgments.drafting.line_warnings import line_warnings
+from acknowledgments.drafting.offers import Offer, is_open_to_offers, memories_of, offers_for
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import ItemHistory, histories_of
-from acknowledgments.history.offers import Offer, is_open_to_offers, memories_of, offers_for
 from acknowledgments.history.rejection_limits import counts_rejections, streak_warnings
 from acknowledgments.models import Draft, current_promises
 from acknowledgments.reasons import COMMON_REASONS, OTHER_REASONS

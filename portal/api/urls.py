@@ -1,18 +1,11 @@
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse
-from django.urls import URLPattern, include, path, reverse
+from django.urls import URLPattern, include, path
 from django.views.decorators.cache import never_cache
-from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 
 from portal.api import views
-from portal.api.version_1 import api, errors
-
-
-@csrf_exempt
-def unknown(request: HttpRequest, rest: str) -> HttpResponse:
-    return errors(404, f"The API has no such path. Its paths are listed at {reverse('api:docs')}.")
-
+from portal.api.version_1 import api
+from portal.api.views import unknown
 
 _operations, _app, _namespace = api.urls
 _patterns = [

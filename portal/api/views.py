@@ -8,11 +8,14 @@ from django.core.paginator import Paginator
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_GET, require_http_methods
 
 from portal.api import tokens
 from portal.api.models import Token
+from portal.api.version_1 import errors
 from portal.core.errors import Refusal
 from portal.partners.access import actor_of
 from portal.partners.models import Organisation
@@ -83,3 +86,8 @@ def revoke(request: HttpRequest, token_id: int) -> HttpResponse:
 @require_GET
 def reference(request: HttpRequest) -> HttpResponse:
     return render(request, "api/reference.html")
+
+
+@csrf_exempt
+def unknown(request: HttpRequest, rest: str) -> HttpResponse:
+    return errors(404, f"The API has no such path. Its paths are listed at {reverse('api:docs')}.")

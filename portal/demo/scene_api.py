@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from acknowledgments import ship_from
-from acknowledgments.json_format.answers import submit_json
+from acknowledgments.json_answers import submit_json
 from portal.api import tokens
 from portal.demo import cast
 from portal.demo.stage import Stage

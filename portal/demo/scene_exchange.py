@@ -8,10 +8,10 @@ from acknowledgments import submission
 from acknowledgments.values import Action, Answer, LineAnswer, accept_line
 from portal.demo import cast, documents
 from portal.demo.stage import Stage
+from portal.exchange import transport_setup
 from portal.exchange.inbound import inbox
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import delivery, match_receipts
-from portal.exchange.transports import setup
 from portal.exchange.viewer import interchange_text
 from portal.partners.actors import SYSTEM
 from portal.x12.definitions.sets import GROUP_CODES
@@ -33,7 +33,7 @@ def play(stage: Stage) -> None:
     _rejected(stage)
     # So that an answer given in the demo really leaves, and a file dropped there really arrives.
     folders = {"incoming_folder": "larkfield/in", "outgoing_folder": "larkfield/out"}
-    setup.configure(stage.partnerships[cast.MAIN.po_prefix], "folder", by=SYSTEM, **folders)
+    transport_setup.configure(stage.partnerships[cast.MAIN.po_prefix], "folder", by=SYSTEM, **folders)
 
 
 def _overdue(stage: Stage) -> None:

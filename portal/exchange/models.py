@@ -203,6 +203,8 @@ class OutboundDocument(models.Model):
     # What the buyer's system found, each as a `findings.Finding`.
     findings = models.JSONField(default=list)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    # What a reissue corrected, if anything. `portal.reissues.corrections` explains the keys.
+    corrections = models.JSONField(null=True)
     # When its trouble stopped needing anyone: it was reissued, or an admin set it aside.
     closed_at = models.DateTimeField(null=True)
 

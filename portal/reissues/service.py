@@ -50,6 +50,9 @@ def reissue(document: OutboundDocument, corrections: Corrections | None = None, 
         said = _describe(source, made)
     else:
         new = _write_receipt(rejected)
+    if made:
+        new.corrections = made
+        new.save(update_fields=["corrections"])
     rejected.closed_at = timezone.now()
     rejected.save(update_fields=["closed_at"])
     summary = f"Reissued the {rejected.label} as number {new.interchange_control}{said}"

@@ -18,7 +18,6 @@ from portal.exchange.document_types import Origin
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import outbox
 from portal.orders.models import Order
-from portal.partners.models import AuditEvent
 from portal.reissues.corrections import corrected
 from portal.x12.writer import Row
 
@@ -94,7 +93,7 @@ def source_of(order: Order, document: OutboundDocument) -> Source:
     is_current = bool(current and current == acknowledgment and current.revision == order.revision)
     is_in_force = is_current and (bool(own) or is_newer)
     if not is_in_force:
-        answer = _as_last_issued(answer, order, issues)
+        answer = _as_last_issued(answer, issues)
     return Source(order, document, change, acknowledgment, answer, is_newer, is_in_force)
 
 
@@ -107,11 +106,13 @@ def _issues(document: OutboundDocument) -> list[int]:
     return issues
 
 
-def _as_last_issued(answer: Answer, order: Order, issues: list[int]) -> Answer:
-    """Corrections to an answer that is no longer in force are on record only in the events of its reissues."""
-    for event in AuditEvent.objects.filter(subject=order.thread, action="document.reissued").order_by("id"):
-        if event.after and event.after["document"] in issues:
-            answer = corrected(answer, event.after["corrections"])
+def _as_last_issued(answer: Answer, issues: list[int]) -> Answer:
+    """An answer that is no longer in force stays stored as it was, so its corrections are applied again, in order."""
+    for corrections in (
+        OutboundDocument.objects.filter(pk__in=issues).order_by("pk").values_list("corrections", flat=True)
+    ):
+        if corrections:
+            answer = corrected(answer, corrections)
     return answer
 
 

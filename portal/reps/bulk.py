@@ -11,10 +11,10 @@ from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine, confirmed_total
 from acknowledgments.drafting import drafts
+from acknowledgments.drafting.offers import memories_of
 from acknowledgments.drafting.review import warnings_for
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import histories_of
-from acknowledgments.history.offers import memories_of
 from acknowledgments.models import Draft
 from acknowledgments.rules import about
 from acknowledgments.values import Answer, accept_line

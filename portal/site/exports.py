@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from acknowledgments.json_format.answers import export_json
+from acknowledgments.json_answers import export_json
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.pdf import confirmations
 from acknowledgments.sheets.writing import write_sheet

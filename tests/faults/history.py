@@ -5,8 +5,9 @@ import hashlib
 from acknowledgments.models import Confirmation
 from changeorders.replying import replies
 from portal.api import order_json
+from portal.exchange import transport_setup
 from portal.exchange.models import ControlCounter, InboundDocument, InboundFile, OutboundDocument, Transport
-from portal.exchange.transports import encryption, setup
+from portal.exchange.transports import encryption
 from portal.orders.models import Order
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.models import AuditEvent, Partnership, User
@@ -36,7 +37,7 @@ def write():
     world.ingest(b"\xff\x00 not EDI")
     # It has no folder to send to, so nothing ever connects to it.
     sftp = {"host": "127.0.0.1", "port": 1, "username": "tindale", "incoming_folder": "in"}
-    setup.configure(world.partnership, "sftp", by=COMMAND_LINE, password="sealed password", **sftp)
+    transport_setup.configure(world.partnership, "sftp", by=COMMAND_LINE, password="sealed password", **sftp)
 
 
 def describe():

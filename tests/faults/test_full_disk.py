@@ -10,9 +10,9 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
+from portal.exchange import transport_setup
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import dispatch
-from portal.exchange.transports import setup
 from tests.portal.site.deployments import Embedded
 from tests.support import edi
 
@@ -97,7 +97,7 @@ def test_a_full_outgoing_folder_shows_the_buyer_no_part_of_a_document(world, set
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     settings.FOLDER_ROOTS = [tmp_path]
-    setup.configure(world.partnership, "folder", by=world.actor(world.admin), outgoing_folder="out")
+    transport_setup.configure(world.partnership, "folder", by=world.actor(world.admin), outgoing_folder="out")
     world.order()
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", no_space)

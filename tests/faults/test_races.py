@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from acknowledgments import submission
 from acknowledgments.values import Answer, reject_line
 from portal.core.errors import Refusal, Stale
+from portal.exchange import transport_setup
 from portal.exchange.claims import Claim
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.outbound import dispatch
-from portal.exchange.transports import setup
 from portal.exchange.transports.folders import LocalFolder
 from portal.orders.models import Order
 from portal.partners.models import Partnership
@@ -132,7 +132,7 @@ class TestTwoWorkersOnOneOutboxRow:
     @pytest.fixture(autouse=True)
     def one_document_is_due(self, world, settings, tmp_path):
         settings.FOLDER_ROOTS = [tmp_path]
-        setup.configure(world.partnership, "folder", by=world.actor(world.admin), outgoing_folder="out")
+        transport_setup.configure(world.partnership, "folder", by=world.actor(world.admin), outgoing_folder="out")
         world.order()
 
     def run(self, world, monkeypatch):

@@ -9,8 +9,7 @@ from django.urls import URLResolver, get_resolver
 from tests.support.source import PACKAGES, source_files
 
 MOST_MODULES = 24
-# The health probes, and the API's answer to a path that is none of its operations.
-STANDING_APART = ("portal.site.health.", "portal.api.urls.unknown")
+STANDING_APART = "portal.site.health."
 
 
 def views_of(patterns):

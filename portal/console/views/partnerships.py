@@ -15,13 +15,10 @@ from django.views.decorators.http import require_GET, require_http_methods, requ
 from portal.console import counters, first_order, held, onboarding, summary
 from portal.console.partnership_forms import InviteForm, NewPartnershipForm, NumbersForm, SettingsForm
 from portal.core.errors import Refusal
-from portal.core.jobs import enqueue
 from portal.core.typed_input import read_id, without_nul
-from portal.exchange import tasks
+from portal.exchange import uploading
 from portal.exchange.arrivals import Cause
-from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile, Transport
-from portal.exchange.sources import require_size
 from portal.partners.access import actor_of, admin_only
 from portal.partners.models import Membership, Partnership
 from portal.partners.stored_profiles import all_profiles
@@ -76,12 +73,9 @@ def partnerships(request: HttpRequest) -> HttpResponse:
 
 
 def _take_first_order(request: HttpRequest, sent: Any) -> HttpResponse:
-    require_size(sent.size)
-    file = inbox.store(sent.read(), sent.name, channel="upload", by=actor_of(request))
-    if file.size > held.READ_AT_ONCE:
-        enqueue(tasks.process_file, file.pk)
+    file = uploading.store_upload(sent, by=actor_of(request))
+    if not uploading.read_or_queue([file], most_bytes=held.READ_AT_ONCE):
         return redirect("inbox-file", file.pk)
-    inbox.process(file.pk)
     return _next_step(request, file)
 
 

@@ -13,9 +13,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
 from acknowledgments.drafting.entries import SUBSTITUTE_ID_TYPES, PartEntry
+from acknowledgments.drafting.offers import memories_of
 from acknowledgments.drafting.rows import REASON_GROUPS
 from acknowledgments.history.item_history import histories_of
-from acknowledgments.history.offers import memories_of
 from acknowledgments.rules import NOTE_LENGTH
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.errors import Refusal

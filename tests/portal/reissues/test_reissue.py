@@ -145,3 +145,13 @@ def test_a_resend_asks_for_a_new_verdict_on_the_same_bytes(world, reply):
     world.client(world.admin).post(reverse("outbound-resend", args=[reply.pk]))
     again = fresh(reply)
     assert (again.receipt, again.delivered_at, bytes(again.content)) == ("awaited", None, bytes(reply.content))
+
+
+def test_a_second_reissue_keeps_a_correction_that_the_audit_log_hides(world, order):
+    note = "See https://tindale.example/track?key=A17"
+    world.answer(order)
+    world.ingest(edi.change_860("POC*1*CA*80**EA"))
+    old = rejected(world, replies.reject(order, by=SYSTEM, note="Shipped").reply)
+    second = reissue(old, {"note": note}, by=SYSTEM)
+    third = reissue(rejected(world, second), by=SYSTEM)
+    assert edi.segments(third, "MSG") == [["MSG", note]]
