@@ -12,6 +12,7 @@ from acknowledgments.reasons import REASONS
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, Answer
 from portal.core.errors import Refusal
 from portal.core.formats import first_few, quantity
+from portal.orders.price_checks import per_unit_problem
 from portal.orders.requested import Request
 from portal.orders.values import OrderHeader, OrderLine, ProductIds
 from portal.partners.profiles import Profile
@@ -162,6 +163,8 @@ def _price_problems(answered: AnsweredLine, profile: Profile) -> Iterator[Proble
         yield Problem("The price cannot be negative.", "price")
     elif price is not None and digits_in(price) > profile.price_digits:
         yield Problem(f"The price may have at most {profile.price_digits} digits.", "price")
+    elif not answer.agreed and (per_unit := per_unit_problem(answered.line, price)):
+        yield Problem(per_unit, "price")
     if (answer.list_price is None) != (answer.multiplier is None):
         missing = "list_price" if answer.list_price is None else "multiplier"
         yield Problem("A list price and its discount multiplier go together. Give both, or neither.", missing)
