@@ -9,6 +9,7 @@ from portal.orders.sections import Section, fingerprint, header_details, split_s
 from portal.orders.values import OrderHeader, PurchaseOrder
 from portal.x12.body import Body
 from portal.x12.faults import quoted
+from portal.x12.periods import read_period, written_period
 from portal.x12.values import read_date, read_number
 
 _PURPOSES = {
@@ -111,3 +112,7 @@ def _need_dates(body: Body) -> None:
     for index, segment in enumerate(body.segments):
         if (element := _DATE_ELEMENTS.get(segment[0])) and segment.at(element):
             body.need_date(index, element)
+        if segment[0] == "DTM":
+            form, period = written_period(segment)
+            if period and not read_period(form, period):
+                body.fail(index, 6, "8", f"is {quoted(period)}, which is not a date or range of type {quoted(form)}")

@@ -6,12 +6,20 @@ from collections.abc import Callable, Iterator, Sequence
 from portal.orders import values
 from portal.orders.values import NO_DETAILS, Details
 from portal.x12.body import Body
+from portal.x12.periods import read_period, written_period
 from portal.x12.segments import Segment
 from portal.x12.values import read_cents, read_count, read_date, read_number
 
 _PARTY_TAGS = frozenset(("N2", "N3", "N4", "REF", "PER"))
 _VENDOR_REFERENCES = ("IA", "VR")
 VENDOR_ROLES = ("VN", "SE", "SU")
+# The date types of a window's two ends, by the type that a range came under.
+_WINDOWS = {
+    **dict.fromkeys(("002", "063", "064", "074", "106"), ("064", "063")),
+    **dict.fromkeys(("010", "037", "038", "118"), ("037", "038")),
+    **dict.fromkeys(("007", "036"), ("007", "036")),
+    **dict.fromkeys(("196", "197"), ("196", "197")),
+}
 
 
 class Section:
@@ -57,11 +65,23 @@ class Section:
         owner.description = f"{owner.description} · {text}" if owner.description else text
 
     def _dtm(self, segment: Segment) -> None:
-        written = segment.at(2) or (segment.at(6) if segment.at(5) == "D8" else "")
+        kind, written = segment.at(1), segment.at(2)
         if day := read_date(written):
-            self._add("dates", (segment.at(1), day))
+            self._add("dates", (kind, day))
         elif written:
-            self._add("notes", f"Unreadable date (type {segment.at(1)}): {written}")
+            self._add("notes", f"Unreadable date (type {kind}): {written}")
+        if len(segment) > 6:
+            self._period(kind, *written_period(segment))
+
+    def _period(self, kind: str, form: str, written: str) -> None:
+        days = read_period(form, written)
+        if written and not days:
+            self._add("notes", f"Unreadable date (type {kind}): {written}")
+        # A range of another type keeps both ends under that type, where the later one counts.
+        kinds = _WINDOWS.get(kind, (kind, kind)) if len(days) == 2 else (kind,)
+        for dated in zip(kinds, days, strict=False):
+            if dated not in self.found.get("dates", ()):
+                self._add("dates", dated)
 
     def _ref(self, segment: Segment) -> None:
         reference = values.Reference(segment.at(1), segment.at(2), segment.at(3))
