@@ -36,6 +36,7 @@ OUTER_MIDDLEWARE = [
     "portal.site.logs.log_requests",
     "portal.site.outages.explain_outages",
     "portal.site.oversize.refuse_oversize",
+    "portal.site.chunked.gather_chunks",
 ]
 
 EMBEDDED_WORKER = not REDIS_URL

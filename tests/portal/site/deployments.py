@@ -17,6 +17,8 @@ _LONG_AGO = "'2000-01-01 00:00:00'"
 
 
 class Deployment:
+    status_when_started = "ok"
+
     def __init__(self, database, environment):
         self.database, self.port = database, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -33,7 +35,7 @@ class Deployment:
         try:
             for service in self.services.values():
                 service.start()
-            self.wait_until("ok")
+            self.wait_until(self.status_when_started)
         except BaseException:
             self.__exit__()
             raise
@@ -112,3 +114,12 @@ class Distributed(Deployment):
     def sweep_now(self):
         for mark in self.redis.keys("ackline:queued:*"):
             self.redis.delete(mark)
+
+
+class GunicornAlone(Distributed):
+    """The web service and Redis, with no worker."""
+
+    status_when_started = "degraded"
+
+    def __init__(self, database, **environment):
+        super().__init__(database, {"worker": 0, "pdf": 0, "beat": 0}, **environment)
