@@ -4,21 +4,20 @@ from typing import Any
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.models import current_promises
+from acknowledgments.values import LineAnswer
 from changeorders.describing import describe_change
-from portal.core.formats import cents
+from portal.core.formats import cents, plain
 from portal.exchange.models import OutboundDocument
 from portal.orders import lifecycle
-from portal.orders.describing import describe_header, describe_line
+from portal.orders.describing import describe_header, describe_ids, describe_line, iso_day
 from portal.orders.models import Order
+from portal.orders.requested import request_for
+from portal.orders.values import OrderHeader, OrderLine
 
 
 def describe(order: Order) -> dict[str, Any]:
     promises = current_promises(order)
-    lines = []
-    for line in (row.value for row in order.lines_at()):
-        answer = None if line.cancelled else promises.get(line.key)
-        promised = AnsweredLine.of(order.header, line, answer).summary if answer else None
-        lines.append({**describe_line(line), "promised": promised})
+    lines = [_line(order.header, row.value, promises.get(row.key)) for row in order.lines_at()]
     sent = OutboundDocument.objects.filter(thread=order.thread).defer("content").order_by("id")
     return {
         **describe_header(order.header),
@@ -37,3 +36,31 @@ def describe(order: Order) -> dict[str, Any]:
             {"type": each.kind, "controlNumber": each.control_number, "receipt": each.receipt} for each in sent
         ],
     }
+
+
+def _line(header: OrderHeader, line: OrderLine, answer: LineAnswer | None) -> dict[str, Any]:
+    request = request_for(header, line)
+    answered = AnsweredLine.of(header, line, answer) if answer and not line.cancelled else None
+    return {
+        **describe_line(line),
+        "requestedShipDate": iso_day(request.ship),
+        "requestedDeliveryDate": iso_day(request.delivery),
+        "promised": answered.summary if answered else None,
+        "actions": _actions(answered) if answered else [],
+    }
+
+
+def _actions(answered: AnsweredLine) -> list[dict[str, Any]]:
+    return [
+        {
+            "status": action.status,
+            "quantity": plain(action.quantity),
+            "unitPrice": plain(answered.price),
+            "scheduledShipDate": iso_day(action.ship_date),
+            "estimatedDeliveryDate": iso_day(action.delivery_date),
+            "substitute": describe_ids(action.substitute) or None,
+            "reason": action.reason or None,
+            "note": ": ".join(filter(None, (action.note_title, action.note))) or None,
+        }
+        for action in answered.answer.actions
+    ]

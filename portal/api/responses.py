@@ -58,7 +58,55 @@ class OrderPage(TypedDict):
     nextCursor: str | None
 
 
+class ShipTo(TypedDict):
+    name: str | None
+    id: str | None
+    idType: str | None
+    additionalNames: list[str]
+    street: list[str]
+    city: str | None
+    state: str | None
+    postalCode: str | None
+    country: str | None
+
+
+class OrderDate(TypedDict):
+    """`type` is X12's date qualifier, and `name` that in words."""
+
+    type: str
+    name: str | None
+    date: str
+
+
+class LineStore(TypedDict):
+    id: str
+    quantity: str | None
+    unit: str | None
+
+
+class LineSchedule(TypedDict):
+    quantity: str | None
+    unit: str | None
+    date: str | None
+    type: str | None
+
+
+class PromisedAction(TypedDict):
+    """What the supplier promises for some of a line. `unitPrice` is on the line's `priceBasis`."""
+
+    status: Literal["accepted", "backordered", "rejected", "onHold"]
+    quantity: str
+    unitPrice: str | None
+    scheduledShipDate: str | None
+    estimatedDeliveryDate: str | None
+    substitute: list[dict[str, str]] | None
+    reason: str | None
+    note: str | None
+
+
 class OrderLine(TypedDict):
+    """`shipTo` and `dates` are the line's own, and outrank the order's."""
+
     lineId: str | None
     position: str
     quantity: str | None
@@ -68,7 +116,22 @@ class OrderLine(TypedDict):
     productIds: list[dict[str, str]]
     description: str | None
     cancelled: bool
+    shipTo: ShipTo | None
+    dates: list[OrderDate]
+    stores: list[LineStore]
+    storesAddUp: bool | None
+    schedules: list[LineSchedule]
+    schedulesAddUp: bool | None
     details: dict[str, Any]
+
+
+class PromisedLine(OrderLine):
+    """A line in force, with the last days that the buyer allows and the supplier's last word."""
+
+    requestedShipDate: str | None
+    requestedDeliveryDate: str | None
+    promised: str | None
+    actions: list[PromisedAction]
 
 
 class OrderChange(TypedDict):
@@ -92,8 +155,10 @@ class OrderDetail(OrderSummary):
 
     purchaseOrderDate: str | None
     turn: Literal["supplier", "buyer"] | None
+    shipTo: ShipTo | None
+    dates: list[OrderDate]
     details: dict[str, Any]
-    lines: list[OrderLine]
+    lines: list[PromisedLine]
     changes: list[OrderChange]
     outbound: list[OrderReply]
 

@@ -1,12 +1,15 @@
 """An order as JSON, for `inspect`, `order --json` and the API. Numbers are strings."""
 
+from datetime import date
 from typing import Any
 
 from pydantic.alias_generators import to_camel
 
 from portal.core import stored_json
 from portal.core.formats import cents, plain
-from portal.orders.values import OrderHeader, OrderLine, PurchaseOrder, total_of
+from portal.orders import splits
+from portal.orders.values import Details, OrderHeader, OrderLine, ProductIds, PurchaseOrder, total_of
+from portal.x12.definitions.codes import CODES
 
 
 def describe_order(order: PurchaseOrder) -> dict[str, Any]:
@@ -22,8 +25,10 @@ def describe_header(header: OrderHeader) -> dict[str, Any]:
     return {
         "purchaseOrderNumber": header.number or None,
         "releaseNumber": header.release or None,
-        "purchaseOrderDate": header.day.isoformat() if header.day else None,
+        "purchaseOrderDate": iso_day(header.day),
         "currency": header.currency or None,
+        "shipTo": describe_ship_to(header.details),
+        "dates": _dates(header.details),
         "details": camel_cased(stored_json.dump(header.details)),
     }
 
@@ -37,11 +42,57 @@ def describe_line(line: OrderLine) -> dict[str, Any]:
         "unit": line.unit or None,
         "unitPrice": plain(line.price),
         "priceBasis": line.basis or None,
-        "productIds": [{"type": kind, "value": value} for kind, value in line.ids],
+        "productIds": describe_ids(line.ids),
         "description": line.description or None,
         "cancelled": line.cancelled,
+        "shipTo": describe_ship_to(line.details),
+        "dates": _dates(line.details),
+        "stores": [
+            {"id": each.store, "quantity": plain(each.quantity), "unit": each.unit or None}
+            for each in line.details.stores
+        ],
+        "storesAddUp": splits.stores_add_up(line),
+        "schedules": [
+            {
+                "quantity": plain(each.quantity),
+                "unit": each.unit or None,
+                "date": iso_day(each.day),
+                "type": each.kind or None,
+            }
+            for each in line.details.schedules
+        ],
+        "schedulesAddUp": splits.schedules_add_up(line),
         "details": camel_cased(stored_json.dump(line.details)),
     }
+
+
+def describe_ship_to(details: Details) -> dict[str, Any] | None:
+    party = details.ship_to
+    if party is None:
+        return None
+    return {
+        "name": party.name or None,
+        "id": party.id or None,
+        "idType": party.id_type or None,
+        "additionalNames": list(party.more_names),
+        "street": list(party.street),
+        "city": party.city or None,
+        "state": party.state or None,
+        "postalCode": party.postal_code or None,
+        "country": party.country or None,
+    }
+
+
+def describe_ids(ids: ProductIds) -> list[dict[str, str]]:
+    return [{"type": kind, "value": value} for kind, value in ids]
+
+
+def iso_day(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def _dates(details: Details) -> list[dict[str, str | None]]:
+    return [{"type": kind, "name": CODES["date"].get(kind), "date": iso_day(day)} for kind, day in details.dates]
 
 
 def camel_cased(data: Any) -> Any:

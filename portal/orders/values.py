@@ -166,6 +166,10 @@ class Details:
     def party(self, *roles: str) -> Party | None:
         return next((party for role in roles for party in self.parties if party.role == role), None)
 
+    @property
+    def ship_to(self) -> Party | None:
+        return self.party("ST", "BS")
+
 
 NO_DETAILS = Details()
 
