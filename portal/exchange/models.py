@@ -103,6 +103,11 @@ class InboundFile(models.Model):
     document_count = models.PositiveIntegerField(default=0)
     worked_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
+    # The attempts to read it since it last got any further, and the kind of error that ended the latest.
+    attempts = models.PositiveIntegerField(default=0, db_default=0)
+    failure = models.CharField(max_length=100, blank=True, default="", db_default="")
+    # When reading it was given up. Its document at position 0 then stands for what was not read.
+    held_at = models.DateTimeField(null=True)
     # For a collected file: where from, and a hash of its name, time and bytes, by which it is known
     # again if the worker died before moving it away.
     mailbox = models.ForeignKey(Mailbox, models.PROTECT, null=True, related_name="files", db_index=False)

@@ -3,7 +3,7 @@ import logging
 from celery import shared_task
 
 from portal.core.jobs import enqueue, periodic
-from portal.exchange.inbound import inbox, polling
+from portal.exchange.inbound import backlog, inbox, polling
 from portal.exchange.outbound import dispatch, match_receipts
 from portal.exchange.transports import encryption
 
@@ -14,18 +14,17 @@ deliver = dispatch.deliver_task
 
 @shared_task
 def process_file(file_id: int) -> None:
-    inbox.process(file_id)
+    if not backlog.has_its_turn(file_id) or not inbox.process_in_background(file_id):
+        return
+    if following := backlog.next_from_sender_of(file_id):
+        enqueue(process_file, following)
 
 
 @periodic(seconds=20)
 def sweep_inbox() -> None:
-    for file_id in inbox.abandoned_files():
-        try:
-            inbox.process(file_id)
-        except Exception:
-            # One file that cannot be read must not keep the rest waiting behind it.
-            logger.exception("Could not read inbound file %s", file_id)
-    inbox.run_due()
+    # A task for each file, so that one which is slow, or kills its worker, holds up no other sender.
+    for file_id in backlog.files_to_queue():
+        enqueue(process_file, file_id)
 
 
 @periodic(seconds=10)

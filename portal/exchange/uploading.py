@@ -29,7 +29,7 @@ def read_or_queue(files: Sequence[InboundFile], *, most_bytes: int | None = None
     read_now = sum(file.size for file in files) <= limit
     for file in files:
         if read_now:
-            inbox.process(file.pk)
+            inbox.process_or_log(file.pk)
         else:
             enqueue(tasks.process_file, file.pk)
     return read_now

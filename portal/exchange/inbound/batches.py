@@ -3,16 +3,16 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.errors import Refusal
 from portal.core.formats import first_few
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.document_types import DOCUMENT_TYPES, Parcel
+from portal.exchange.inbound import attempts
 from portal.exchange.inbound.routing import Router, Unroutable
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import Actor
@@ -36,7 +36,7 @@ def is_wrong_count(fault: Fault) -> bool:
 @transaction.atomic
 def apply_batch(file: InboundFile, parcels: Sequence[Parcel], router: Router) -> None:
     # This write locks the file: a second worker on it waits here, then finds the batch done.
-    InboundFile.objects.filter(pk=file.pk).update(worked_at=timezone.now())
+    attempts.show_progress(file)
     stored = file.documents.filter(position__range=(parcels[0].position, parcels[-1].position)).defer("text")
     known = {document.position: document for document in stored}
     by = Actor(file.sender_name, file.user)
@@ -102,17 +102,33 @@ def _lock_partnerships(ids: set[int]) -> None:
 
 def _warn_of_reused_numbers(file: InboundFile, arrivals: Sequence[Arrival]) -> None:
     numbers = {(arrival.partnership.pk, arrival.document.interchange_control) for arrival in arrivals}
-    earlier = InboundDocument.objects.filter(file_id__lt=file.pk).exclude(file__digest=file.digest)
-    # One query for each, which stops at its first hit: some senders use one number for everything.
-    used = {
-        (partnership, number)
-        for partnership, number in numbers
-        if number and earlier.filter(partnership=partnership, interchange_control=number).exists()
-    }
+    used = _used_before(file, [(partnership, number) for partnership, number in numbers if number])
     for arrival in arrivals:
         if (arrival.partnership.pk, arrival.document.interchange_control) in used:
             message = f"ISA13 {arrival.origin.interchange_control} was used before, for other content"
             arrival.document.faults.append(Fault("warning", message).as_json())
+
+
+def _used_before(file: InboundFile, numbers: Sequence[tuple[int, str]]) -> set[tuple[int, str]]:
+    """Those of the pairs of partnership and ISA13 that an earlier file with other bytes has, in one query.
+
+    EXISTS stops at each pair's first hit, which matters because some senders use one number for everything.
+    The OFFSET keeps PostgreSQL from turning it into a join, which would read them all.
+    """
+    if not numbers:
+        return set()
+    query = f"""
+        WITH wanted (partnership, number) AS (VALUES {", ".join(["(%s, %s)"] * len(numbers))})
+        SELECT partnership, number FROM wanted WHERE EXISTS (
+            SELECT 1 FROM {InboundDocument._meta.db_table} document
+            JOIN {InboundFile._meta.db_table} earlier ON earlier.id = document.file_id
+            WHERE document.interchange_control = wanted.number AND document.partnership_id = wanted.partnership
+            AND document.file_id < %s AND earlier.digest <> %s
+            LIMIT 1 OFFSET 0
+        )"""
+    with connection.cursor() as cursor:
+        cursor.execute(query, [*chain.from_iterable(numbers), file.pk, file.digest])
+        return set(cursor.fetchall())
 
 
 def _apply(apply: Callable[[Sequence[Arrival]], None], arrivals: Sequence[Arrival]) -> None:

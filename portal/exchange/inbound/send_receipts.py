@@ -5,6 +5,7 @@ from django.db import transaction
 from portal.core.errors import Refusal
 from portal.exchange.arrivals import Cause
 from portal.exchange.document_types import Origin
+from portal.exchange.inbound import attempts
 from portal.exchange.inbound.routing import Router
 from portal.exchange.models import InboundFile, OutboundDocument
 from portal.exchange.outbound import outbox
@@ -64,7 +65,7 @@ def _send(
     file: InboundFile, segment: int, partnership: Partnership, kind: str, rows: list[Row], origin: Origin
 ) -> OutboundDocument | None:
     # Another worker on the same file may have sent it since this one looked.
-    InboundFile.objects.select_for_update(no_key=True).values_list("pk").get(pk=file.pk)
+    attempts.show_progress(file)
     if file.receipts.filter(answers_segment=segment).exists():
         return None
     try:

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from portal.core.errors import Refusal
 from portal.exchange.arrivals import Status
-from portal.exchange.inbound import inbox, polling
+from portal.exchange.inbound import backlog, inbox, polling
 from portal.exchange.models import InboundDocument
 from portal.exchange.search import SearchForm, inbound_matching
 from portal.exchange.views.forms import ReasonForm
@@ -17,6 +17,7 @@ from portal.partners.access import actor_of, admin_only
 from portal.x12.faults import Fault
 
 _PAGE_SIZE = 50
+_UNREAD_SHOWN = 10
 _WHY = "Why can it be trusted?"
 
 
@@ -37,6 +38,7 @@ def inbox_page(request: HttpRequest) -> HttpResponse:
             (Status.APPLIED.value, "Applied", None),
             (Status.DUPLICATE.value, "Duplicates", None),
         ],
+        "unread": Paginator(backlog.unread_files(), _UNREAD_SHOWN).page(1),
         "troubled": polling.troubled_transports()[:10],
     }
     return render(request, "exchange/inbox.html", context)

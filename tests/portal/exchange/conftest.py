@@ -1,3 +1,4 @@
+from contextlib import suppress
 from ipaddress import ip_network
 
 import pytest
@@ -14,3 +15,21 @@ def root(tmp_path, settings):
 @pytest.fixture
 def loopback_allowed(settings):
     settings.TRANSPORT_NETWORKS = [ip_network("127.0.0.1/32")]
+
+
+@pytest.fixture
+def sweep(monkeypatch):
+    """Sweeps the inbox, then runs the tasks that follow from it as workers would: one that dies stops no other."""
+    from portal.exchange import tasks
+
+    queued = []
+    monkeypatch.setattr(tasks, "enqueue", lambda task, *ids: queued.append((task, ids)))
+
+    def run():
+        tasks.sweep_inbox()
+        while queued:
+            task, ids = queued.pop(0)
+            with suppress(SystemExit, ZeroDivisionError):
+                task(*ids)
+
+    return run

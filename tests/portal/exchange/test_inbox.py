@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from portal.core.errors import Refusal
-from portal.exchange import tasks
 from portal.exchange.inbound import inbox
 from portal.exchange.models import ControlCounter, InboundDocument, InboundFile, OutboundDocument
 from portal.orders.models import Order
@@ -92,10 +91,10 @@ def test_a_production_order_waits_for_a_live_partnership(world, state):
     assert not OutboundDocument.objects.exists()
 
 
-def test_the_sweep_reads_a_file_whose_worker_died_and_a_second_run_adds_nothing(world):
+def test_the_sweep_reads_a_file_whose_worker_died_and_a_second_run_adds_nothing(world, sweep):
     file = inbox.store(edi.order_850().encode(), "x.edi", channel="test", by=SYSTEM)
     with later(minutes=2):
-        tasks.sweep_inbox()
+        sweep()
     assert Order.objects.count() == 1
     inbox.process(file.pk)
     assert (Order.objects.count(), InboundDocument.objects.count(), OutboundDocument.objects.count()) == (1, 1, 1)
