@@ -1,4 +1,7 @@
-"""Lets one worker at a time use a transport or a mailbox. A claim runs out, so a dead worker blocks nothing."""
+"""Lets one worker at a time use a transport, a mailbox or a place at a server.
+
+A claim runs out, so a dead worker blocks nothing.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,37 +11,49 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from portal.exchange.models import Mailbox, Transport
+from portal.exchange.models import Mailbox, Server, Transport
+
+_Row = QuerySet[Transport] | QuerySet[Mailbox] | QuerySet[Server]
 
 
-def unclaimed() -> Q:
-    return Q(claimed_until=None) | Q(claimed_until__lte=timezone.now())
+def unclaimed(field: str = "claimed_until") -> Q:
+    return Q(**{field: None}) | Q(**{f"{field}__lte": timezone.now()})
 
 
 class Claim:
     """The moment at which it runs out doubles as the proof that it is still this worker's."""
 
-    def __init__(self, row: QuerySet[Transport] | QuerySet[Mailbox]) -> None:
+    def __init__(self, row: _Row, field: str = "claimed_until") -> None:
         self.row = row
+        self.field = field
         self.until: datetime | None = None
 
     def renew(self) -> bool:
         """False if another worker has it."""
-        free = Q(claimed_until=self.until) if self.until else unclaimed()
-        until = timezone.now() + timedelta(seconds=settings.TRANSPORT_CLAIM_SECONDS)
-        if not self.row.filter(free).update(claimed_until=until):
+        free = Q(**{self.field: self.until}) if self.until else unclaimed(self.field)
+        until = timezone.now() + _length()
+        if not self.row.filter(free).update(**{self.field: until}):
             return False
         self.until = until
         return True
 
+    def keep(self) -> None:
+        """Renews it if a tenth of its time has gone."""
+        if self.until and self.until - timezone.now() < _length() * 0.9:
+            self.renew()
+
+
+def _length() -> timedelta:
+    return timedelta(seconds=settings.TRANSPORT_CLAIM_SECONDS)
+
 
 @contextmanager
-def claiming(row: QuerySet[Transport] | QuerySet[Mailbox]) -> Iterator[Claim | None]:
-    claim = Claim(row)
+def claiming(row: _Row, field: str = "claimed_until") -> Iterator[Claim | None]:
+    claim = Claim(row, field)
     if not claim.renew():
         yield None
         return
     try:
         yield claim
     finally:
-        row.filter(claimed_until=claim.until).update(claimed_until=None)
+        row.filter(**{field: claim.until}).update(**{field: None})

@@ -5,6 +5,7 @@ what that is.
 """
 
 import io
+from urllib.parse import urlsplit
 
 from django.db import models
 from django.urls import reverse
@@ -26,6 +27,21 @@ def thread_url(thread: str) -> str:
     return "" if number is None else reverse(kind, args=[number])
 
 
+class Server(models.Model):
+    """A host and port that transports connect to. `servers` has the rules."""
+
+    address = models.CharField(max_length=1000, unique=True)
+    # Its two places for a worker.
+    claimed_until = models.DateTimeField(null=True)
+    also_claimed_until = models.DateTimeField(null=True)
+    failures = models.PositiveIntegerField(default=0)
+    resting_until = models.DateTimeField(null=True)
+    problem = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.address
+
+
 class Mailbox(models.Model):
     """A folder that is watched, here or over SFTP. Several partnerships may share one, as at a VAN."""
 
@@ -35,11 +51,28 @@ class Mailbox(models.Model):
     polled_at = models.DateTimeField(null=True)
     failures = models.PositiveIntegerField(default=0)
     problem = models.TextField(blank=True)
+    failing_since = models.DateTimeField(null=True)
+    # Of the partnerships that share it, the one whose credentials are tried first.
+    read_as = models.ForeignKey(Partnership, models.SET_NULL, null=True, related_name="+", db_index=False)
     # For each file that may still be growing: its size, its time, and since when both have stood still.
     sightings = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return self.address
+
+
+class Fragment(models.Model):
+    """A piece of a download that stopped short, kept in case the server gives each file out only once."""
+
+    mailbox = models.ForeignKey(Mailbox, models.PROTECT, related_name="fragments")
+    # The file's name as the mailbox's sightings have it, and as people read it.
+    key = models.TextField()
+    name = models.TextField()
+    start = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.name}, from byte {self.start}"
 
 
 class Transport(models.Model):
@@ -59,14 +92,17 @@ class Transport(models.Model):
     incoming_folder = models.CharField(max_length=400, blank=True)
     outgoing_folder = models.CharField(max_length=400, blank=True)
     delete_after_reading = models.BooleanField(default=False)
+    write_final_name = models.BooleanField(default=False, db_default=False)
     mailbox = models.ForeignKey(Mailbox, models.PROTECT, null=True, related_name="transports")
     host = models.CharField(max_length=253, blank=True)
     port = models.PositiveIntegerField(default=22)
     username = models.CharField(max_length=150, blank=True)
+    # Where the server has another account for sending.
+    outgoing_username = models.CharField(max_length=150, blank=True, default="", db_default="")
     host_fingerprint = models.CharField(max_length=60, blank=True)
     url = models.CharField(max_length=1000, blank=True)
     payload = models.CharField(max_length=4, choices=Payload, default=Payload.X12)
-    # Encrypted: see `transports.secrets`.
+    # Encrypted: see `transports.encryption`.
     sealed_secrets = models.TextField(blank=True)
     # One worker at a time sends for a partnership, so a dead partner can tie up only one.
     claimed_until = models.DateTimeField(null=True)
@@ -77,6 +113,14 @@ class Transport(models.Model):
     @property
     def pushes(self) -> bool:
         return bool(self.outgoing_folder or self.url)
+
+    @property
+    def server_address(self) -> str:
+        """The host and port that it connects to. Empty for a folder on this machine."""
+        if self.url:
+            parts = urlsplit(self.url)
+            return f"{parts.hostname}:{parts.port or (80 if parts.scheme == 'http' else 443)}"
+        return f"{self.host.lower()}:{self.port}" if self.host else ""
 
 
 def pushing(path: str = "partnership__transport") -> models.Q:

@@ -10,6 +10,7 @@ from portal.exchange.transports import encryption
 logger = logging.getLogger(__name__)
 
 deliver = dispatch.deliver_task
+poll_mailbox = polling.poll_task
 
 
 @shared_task
@@ -32,12 +33,6 @@ def sweep_outbox() -> None:
     # A task for each partnership, so that one which does not answer holds up no other.
     for partnership_id in dispatch.partnerships_due():
         enqueue(deliver, partnership_id)
-
-
-@shared_task
-def poll_mailbox(mailbox_id: int) -> None:
-    if mailbox_id in polling.mailboxes_due():
-        polling.poll(mailbox_id)
 
 
 @periodic(seconds=5)

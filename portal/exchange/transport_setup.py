@@ -48,9 +48,12 @@ def configure(
     after = {**_settings(new), "secretsChanged": bool(password or private_key)}
     summary = f"Set the transport of {partnership}: {new}"
     audit.record(by, "transport.changed", partnership.subject, summary, before=old and _settings(old), after=after)
-    Mailbox.objects.filter(pk=new.mailbox_id or 0).update(next_poll_at=timezone.now(), failures=0, problem="")
+    Mailbox.objects.filter(pk=new.mailbox_id or 0).update(
+        next_poll_at=timezone.now(), failures=0, problem="", failing_since=None, read_as=partnership
+    )
     if new.mailbox_id:
-        inbox.wake(InboundDocument.objects.filter(file__mailbox=new.mailbox_id, cause=Cause.UNKNOWN_SENDER))
+        strangers = InboundDocument.objects.filter(cause__in=(Cause.UNKNOWN_SENDER, Cause.NOT_ALLOWED))
+        inbox.wake(strangers.filter(file__mailbox=new.mailbox_id))
     dispatch.hurry(partnership)
     return new
 

@@ -5,6 +5,7 @@ import logging
 import re
 from datetime import timedelta
 
+from celery import shared_task
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
@@ -12,7 +13,9 @@ from django.utils import timezone
 
 from portal.core import limits
 from portal.core.downloads import safe_name
-from portal.exchange.claims import Claim, claiming, unclaimed
+from portal.core.jobs import enqueue
+from portal.exchange import servers
+from portal.exchange.claims import claiming, unclaimed
 from portal.exchange.inbound import inbox
 from portal.exchange.inbound.routing import buyers_of
 from portal.exchange.models import InboundFile, Mailbox, Transport
@@ -38,13 +41,25 @@ def _watching() -> QuerySet[Transport]:
 
 
 def mailboxes_due() -> list[int]:
-    due = Mailbox.objects.filter(unclaimed(), next_poll_at__lte=timezone.now(), pk__in=_watching().values("mailbox"))
-    return list(due.values_list("pk", flat=True))
+    return list(dict.fromkeys(each.mailbox_id for each in servers.with_room(_waiting()) if each.mailbox_id))
+
+
+def _waiting() -> QuerySet[Transport]:
+    """The longest wait comes first."""
+    due = Mailbox.objects.filter(unclaimed(), next_poll_at__lte=timezone.now())
+    return _watching().filter(mailbox__in=due).order_by("mailbox__next_poll_at", "pk")
 
 
 def troubled_transports() -> QuerySet[Transport]:
     troubled = _watching().filter(mailbox__problem__gt="").order_by("pk")
     return troubled.select_related("mailbox", "partnership__buyer", "partnership__supplier")
+
+
+# A poll queues the next on the same server, so its task is here. Queues know it by its released name.
+@shared_task(name="portal.exchange.tasks.poll_mailbox")
+def poll_task(mailbox_id: int) -> None:
+    if _waiting().filter(mailbox=mailbox_id).exists():
+        poll(mailbox_id)
 
 
 def poll(mailbox_id: int) -> None:
@@ -54,17 +69,23 @@ def poll(mailbox_id: int) -> None:
         transport = _watching().filter(mailbox=mailbox_id).order_by("pk").first()
         if not claim or not transport:
             return
-        run = _Run(row.get(), transport, claim)
-        run.collect()
+        with servers.taking_turn(transport, claim) as turn:
+            if not turn:
+                return
+            run = _Run(row.get(), transport, turn)
+            run.collect()
+    neighbour = servers.next_in_line(transport, _waiting().exclude(mailbox=mailbox_id))
+    if neighbour and neighbour.mailbox_id:
+        enqueue(poll_task, neighbour.mailbox_id)
     for file_id in run.stored:
         inbox.process(file_id)
 
 
 class _Run:
-    def __init__(self, mailbox: Mailbox, transport: Transport, claim: Claim) -> None:
+    def __init__(self, mailbox: Mailbox, transport: Transport, turn: servers.Turn) -> None:
         self.mailbox = mailbox
         self.transport = transport
-        self.claim = claim
+        self.turn = turn
         self.now = timezone.now()
         self.stored: list[int] = []
         self.problems: list[str] = []
@@ -74,9 +95,10 @@ class _Run:
         mailbox = self.mailbox
         path = self.transport.incoming_folder
         try:
-            with open_folder(self.transport, path) as folder:
+            with open_folder(self.transport, path, on_progress=self.turn.keep) as folder:
                 with explained(f"list {path}"):
                     entries = [entry for entry in folder.entries() if not _TEMPORARY.search(entry.name)]
+                self.turn.answered()
                 self._take_all(folder, sorted(entries, key=lambda entry: (entry.modified, entry.name)))
             mailbox.failures = 0
             mailbox.polled_at = self.now
@@ -89,9 +111,13 @@ class _Run:
             else:
                 logger.exception("Could not poll mailbox %s", mailbox.pk)
                 self.problems.append(f"Collecting failed ({type(error).__name__}); see the log.")
+            self.turn.failed(self.problems[-1])
+            # The wait starts now, not before a failure that may have taken a minute.
+            self.now = timezone.now()
         mailbox.next_poll_at = self.now + timedelta(seconds=self._seconds_to_wait())
         mailbox.problem = " ".join(self.problems[:5])
-        mailbox.save(update_fields=["failures", "polled_at", "next_poll_at", "problem", "sightings"])
+        mailbox.failing_since = (mailbox.failing_since or self.now) if self.problems else None
+        mailbox.save(update_fields=["failures", "failing_since", "polled_at", "next_poll_at", "problem", "sightings"])
 
     def _seconds_to_wait(self) -> float:
         """Each failure in a row doubles the wait, up to a limit."""
@@ -118,12 +144,12 @@ class _Run:
             key = ascii(entry.name)
             still_for = now - sightings[key][2]
             settled = sightings[key] is before.get(key) and still_for >= settings.SETTLE_SECONDS
-            if not settled or len(self.stored) >= _MOST_IN_A_RUN:
+            if not settled or len(self.stored) >= _MOST_IN_A_RUN or self.turn.is_over:
                 self.look_again_soon = True
             elif entry.size > limits.FILE_BYTES:
                 limit = f"the limit of {limits.FILE_MEGABYTES} MB"
                 self.problems.append(f"{_printable(entry.name)} is larger than {limit}, and was left in the folder.")
-            elif not self.claim.renew():
+            elif not self.turn.renew():
                 return
             else:
                 try:

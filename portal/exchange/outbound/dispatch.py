@@ -9,7 +9,7 @@ from typing import Any
 
 from celery import shared_task
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Exists, F, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -17,7 +17,8 @@ from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.core.jobs import enqueue
 from portal.core.retries import next_attempt
-from portal.exchange.claims import Claim, claiming, unclaimed
+from portal.exchange import servers
+from portal.exchange.claims import claiming, unclaimed
 from portal.exchange.models import OutboundDocument, Transport, pushing
 from portal.exchange.outbound import delivery
 from portal.exchange.transports.connections import HOW, Send, open_sender
@@ -41,8 +42,14 @@ def due() -> QuerySet[OutboundDocument]:
 
 
 def partnerships_due() -> list[int]:
+    return [transport.pk for transport in servers.with_room(_waiting())]
+
+
+def _waiting() -> QuerySet[Transport]:
+    """The longest wait comes first."""
+    oldest = due().filter(partnership_id=OuterRef("pk")).order_by("next_attempt_at").values("next_attempt_at")[:1]
     free = Transport.objects.filter(unclaimed(), pk__in=due().values("partnership_id"))
-    return list(free.values_list("pk", flat=True))
+    return free.order_by(Subquery(oldest), "pk")
 
 
 def wake(partnership_id: int) -> None:
@@ -66,28 +73,38 @@ def deliver(partnership_id: int) -> None:
         if not claim:
             return
         transport = Transport.objects.get(pk=partnership_id)
-        problem = _run(transport, mine, claim)
+        with servers.taking_turn(transport, claim) as turn:
+            if not turn:
+                return
+            problem = _run(transport, mine, turn)
         if problem and claim.renew():
             for document_id in list(mine.values_list("pk", flat=True)):
                 _note_failure(document_id, problem, count=True)
+    if neighbour := servers.next_in_line(transport, _waiting().exclude(pk=partnership_id)):
+        wake(neighbour.pk)
     # A task queued during this run found the claim taken and gave up, so its documents need another.
     if mine.all().exists():
         wake(partnership_id)
 
 
-def _run(transport: Transport, mine: QuerySet[OutboundDocument], claim: Claim) -> str:
+def _run(transport: Transport, mine: QuerySet[OutboundDocument], turn: servers.Turn) -> str:
     """Returns why nothing more can be sent, if that is so."""
     try:
-        with open_sender(transport) as send:
+        with open_sender(transport, on_progress=turn.keep) as send:
             for _ in range(_MOST_IN_A_RUN):
                 document_id = mine.values_list("pk", flat=True).first()
-                if document_id is None or not claim.renew():
+                if document_id is None or not turn.renew():
                     break
                 _send(document_id, send, HOW[transport.kind])
+                turn.answered()
+                if turn.is_over:
+                    break
     except (OperationalError, InterfaceError):
         raise
     except Exception as error:
-        return _explain(error)
+        problem = _explain(error)
+        turn.failed(problem)
+        return problem
     return ""
 
 
@@ -137,7 +154,13 @@ def _note_failure(document_id: int, problem: str, *, count: bool = False) -> Non
 def hurry(partnership: Partnership) -> None:
     """Ends the wait of what is being retried, as after a change of transport."""
     delivery.undelivered().filter(partnership=partnership, failed_at=None).update(next_attempt_at=timezone.now())
-    wake(partnership.pk)
+    _wake_now(partnership.pk)
+
+
+def _wake_now(partnership_id: int) -> None:
+    if transport := Transport.objects.filter(pk=partnership_id).first():
+        servers.try_again_now(transport)
+    wake(partnership_id)
 
 
 @transaction.atomic
@@ -174,7 +197,7 @@ def resend(document: OutboundDocument, *, by: Actor) -> None:
         closed_at=None,
     )
     delivery.record(locked, "document.resent", f"Queued the {locked.label} to be sent again", by=by)
-    wake(locked.partnership_id)
+    _wake_now(locked.partnership_id)
 
 
 def _fresh_start() -> dict[str, Any]:

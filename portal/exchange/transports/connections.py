@@ -10,6 +10,7 @@ from functools import partial
 from portal.core.formats import counted
 from portal.exchange.models import OutboundDocument, Transport
 from portal.exchange.transports import payloads
+from portal.exchange.transports.deadlines import OnProgress
 from portal.exchange.transports.failures import TransportFailure, UntrustedHost
 from portal.exchange.transports.folders import PROCESSED, Folder, LocalFolder, explained
 
@@ -19,20 +20,23 @@ Send = Callable[[OutboundDocument], None]
 HOW = {"folder": "to the outgoing folder", "sftp": "by SFTP", "webhook": "by webhook"}
 
 
-def open_folder(transport: Transport, path: str) -> AbstractContextManager[Folder]:
+def open_folder(
+    transport: Transport, path: str, *, on_progress: OnProgress | None = None
+) -> AbstractContextManager[Folder]:
     if transport.kind == Transport.Kind.FOLDER:
         return nullcontext(LocalFolder(path))
     from portal.exchange.transports import sftp
 
-    return sftp.open_folder(transport, path)
+    return sftp.open_folder(transport, path, on_progress=on_progress)
 
 
 @contextmanager
-def open_sender(transport: Transport) -> Iterator[Send]:
+def open_sender(transport: Transport, *, on_progress: OnProgress | None = None) -> Iterator[Send]:
+    """`on_progress` is called now and then during a transfer that may last over a minute."""
     if transport.kind == Transport.Kind.WEBHOOK:
         yield partial(_post, transport)
     else:
-        with open_folder(transport, transport.outgoing_folder) as folder:
+        with open_folder(transport, transport.outgoing_folder, on_progress=on_progress) as folder:
             yield partial(_put, transport, folder)
 
 

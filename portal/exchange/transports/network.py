@@ -1,10 +1,13 @@
 """Keeps transports away from the installation's own network, unless the operator allows it."""
 
 import socket
+import threading
+from concurrent.futures import Future
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 from django.conf import settings
 
+from portal.exchange.transports.deadlines import step_seconds
 from portal.exchange.transports.failures import TransportFailure, describe
 
 _NAT64 = ip_network("64:ff9b::/96")
@@ -19,10 +22,9 @@ def permitted_addresses(host: str, port: int) -> list[str]:
     Connect to these and never to the name, which could resolve differently a moment later.
     """
     try:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        addresses = _look_up(host, port)
     except (OSError, UnicodeError) as error:
         raise TransportFailure(f"The name {host} could not be looked up ({describe(error)}).") from None
-    addresses = list(dict.fromkeys(str(entry[4][0]) for entry in found))
     for address in addresses:
         if not _is_permitted(ip_address(address)):
             place = host if address == host else f"{host} is at {address}, which"
@@ -30,6 +32,22 @@ def permitted_addresses(host: str, port: int) -> list[str]:
                 f"{place} is not a public address. To allow it, add its network to ACKLINE_ALLOWED_NETWORKS."
             )
     return addresses
+
+
+def _look_up(host: str, port: int) -> list[str]:
+    """In a thread, because the system's resolver takes no timeout."""
+    addresses: Future[list[str]] = Future()
+
+    def ask() -> None:
+        try:
+            found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        except Exception as error:
+            addresses.set_exception(error)
+        else:
+            addresses.set_result(list(dict.fromkeys(str(entry[4][0]) for entry in found)))
+
+    threading.Thread(target=ask, name="look-up", daemon=True).start()
+    return addresses.result(step_seconds())
 
 
 def _is_permitted(address: IPv4Address | IPv6Address) -> bool:

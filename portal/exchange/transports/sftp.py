@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives import serialization
 from django.conf import settings
 
 from portal.exchange.models import Transport
+from portal.exchange.transports.deadlines import Deadline, OnProgress, deadline, step_seconds
 from portal.exchange.transports.encryption import Secrets, unseal
 from portal.exchange.transports.failures import TransportFailure, UntrustedHost, describe
 from portal.exchange.transports.folders import Entry, Folder
@@ -26,7 +27,8 @@ _RSA_ALGORITHMS = ("rsa-sha2-512", "rsa-sha2-256", "ssh-rsa")
 
 
 class SftpFolder(Folder):
-    def __init__(self, client: paramiko.SFTPClient, path: str) -> None:
+    def __init__(self, client: paramiko.SFTPClient, path: str, limit: Deadline) -> None:
+        self.limit = limit
         self.client = client
         self.path = path
 
@@ -72,6 +74,7 @@ class SftpFolder(Folder):
             self.client.mkdir(self._at(name))
 
     def _at(self, name: str) -> str:
+        self.limit.progress()
         return posixpath.join(self.path, name)
 
 
@@ -80,22 +83,23 @@ def _entry(name: str, attributes: paramiko.SFTPAttributes) -> Entry:
 
 
 @contextmanager
-def open_folder(transport: Transport, path: str) -> Iterator[Folder]:
+def open_folder(transport: Transport, path: str, *, on_progress: OnProgress | None = None) -> Iterator[Folder]:
     secrets = unseal(transport.sealed_secrets)
-    try:
-        with _trusted_session(transport) as session:
-            _sign_in(session, transport, secrets)
-            channel = session.open_session(timeout=settings.TRANSPORT_TIMEOUT_SECONDS)
-            channel.settimeout(settings.TRANSPORT_TIMEOUT_SECONDS)
-            channel.invoke_subsystem("sftp")
-            yield SftpFolder(paramiko.SFTPClient(channel), path)
-    except (OSError, EOFError, paramiko.SSHException, paramiko.SFTPError) as error:
-        raise TransportFailure(f"SFTP with {transport.host} failed: {describe(error)}.") from None
+    with deadline(transport.host, on_progress=on_progress) as limit:
+        try:
+            with _trusted_session(transport, limit) as session:
+                _sign_in(session, transport, secrets)
+                channel = session.open_session(timeout=settings.TRANSPORT_TIMEOUT_SECONDS)
+                channel.settimeout(settings.TRANSPORT_TIMEOUT_SECONDS)
+                channel.invoke_subsystem("sftp")
+                yield SftpFolder(paramiko.SFTPClient(channel), path, limit)
+        except (OSError, EOFError, paramiko.SSHException, paramiko.SFTPError) as error:
+            raise TransportFailure(f"SFTP with {transport.host} failed: {describe(error)}.") from None
 
 
-def _trusted_session(transport: Transport) -> paramiko.Transport:
+def _trusted_session(transport: Transport, limit: Deadline) -> paramiko.Transport:
     """A server has a key of each type and shows one at a time, so the pinned one may not come first."""
-    session = _handshake(transport, [])
+    session = _handshake(transport, [], limit)
     offered = session.get_remote_server_key().fingerprint
     declined: list[str] = []
     with suppress(paramiko.SSHException, EOFError, OSError):
@@ -104,7 +108,7 @@ def _trusted_session(transport: Transport) -> paramiko.Transport:
             if not transport.host_fingerprint or key.get_name() in declined:
                 break
             declined += _RSA_ALGORITHMS if key.get_name() in _RSA_ALGORITHMS else [key.get_name()]
-            session = _handshake(transport, declined)
+            session = _handshake(transport, declined, limit)
         else:
             return session
     problem = "is not the pinned one" if transport.host_fingerprint else "is not pinned yet"
@@ -115,9 +119,11 @@ def _trusted_session(transport: Transport) -> paramiko.Transport:
     )
 
 
-def _handshake(transport: Transport, declined: list[str]) -> paramiko.Transport:
+def _handshake(transport: Transport, declined: list[str], limit: Deadline) -> paramiko.Transport:
     timeout = settings.TRANSPORT_TIMEOUT_SECONDS
-    session = paramiko.Transport(_connect(transport.host, transport.port), disabled_algorithms={"keys": declined})
+    session = paramiko.Transport(
+        _connect(transport.host, transport.port, limit), disabled_algorithms={"keys": declined}
+    )
     session.banner_timeout = session.handshake_timeout = session.auth_timeout = timeout
     try:
         session.start_client(timeout=timeout)
@@ -129,13 +135,17 @@ def _handshake(transport: Transport, declined: list[str]) -> paramiko.Transport:
     return session
 
 
-def _connect(host: str, port: int) -> socket.socket:
+def _connect(host: str, port: int, limit: Deadline) -> socket.socket:
     problem = ""
     for address in permitted_addresses(host, port):
+        limit.require_time()
         try:
-            return socket.create_connection((address, port), settings.TRANSPORT_TIMEOUT_SECONDS)
+            connection = socket.create_connection((address, port), step_seconds())
         except OSError as error:
             problem = describe(error)
+        else:
+            limit.watch(connection)
+            return connection
     raise TransportFailure(f"Could not connect to {host} on port {port}: {problem}.")
 
 

@@ -4,18 +4,15 @@ import base64
 import hmac
 import logging
 import secrets
-import socket
 import ssl
-import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Mapping
 
 import httpx
 from django.conf import settings
 
 from portal.exchange.models import Transport
+from portal.exchange.transports.deadlines import deadline, step_seconds
 from portal.exchange.transports.encryption import unseal
 from portal.exchange.transports.failures import DocumentRefused, TransportFailure, describe
 from portal.exchange.transports.network import permitted_addresses
@@ -66,15 +63,14 @@ def post(transport: Transport, message_id: str, body: bytes, headers: Mapping[st
 def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
     host = url.raw_host.decode()
     problem = ""
-    addresses = permitted_addresses(host, url.port or 443)
     # No proxy from the environment: it would do its own look-up, past the check.
-    timeout = settings.TRANSPORT_TIMEOUT_SECONDS
+    timeout = step_seconds()
     client = httpx.Client(verify=_trust(), trust_env=False, follow_redirects=False, timeout=timeout)
-    with client, _deadline(timeout * _TIMEOUTS_IN_ALL) as trace:
-        for address in addresses:
+    with client, deadline(url.host, timeout * _TIMEOUTS_IN_ALL) as limit:
+        for address in permitted_addresses(host, url.port or 443):
             # The certificate is still checked against the name.
             target = url.copy_with(host=address)
-            named = {"sni_hostname": host, "trace": trace}
+            named = {"sni_hostname": host, "trace": limit.trace}
             try:
                 # Streamed, because the answer's body is not wanted and could be of any size.
                 with client.stream("POST", target, content=body, headers=headers, extensions=named) as response:
@@ -83,28 +79,7 @@ def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
                 problem = describe(error)
             except httpx.HTTPError as error:
                 raise TransportFailure(f"{url.host} gave no usable answer: {describe(error)}.") from None
-    raise TransportFailure(f"Could not connect to {url.host}: {problem}.")
-
-
-@contextmanager
-def _deadline(seconds: float) -> Iterator[Callable[[str, dict[str, Any]], None]]:
-    """Cuts the connection off. httpx times each read alone, so an answer that trickles would never end."""
-    timers: list[threading.Timer] = []
-
-    def cut(connection: socket.socket) -> None:
-        with suppress(OSError):
-            connection.shutdown(socket.SHUT_RDWR)
-
-    def trace(event: str, details: dict[str, Any]) -> None:
-        if event == "connection.start_tls.complete":
-            timers.append(threading.Timer(seconds, cut, [details["return_value"].get_extra_info("socket")]))
-            timers[-1].start()
-
-    try:
-        yield trace
-    finally:
-        for timer in timers:
-            timer.cancel()
+        raise TransportFailure(f"Could not connect to {url.host}: {problem}.")
 
 
 def _trust() -> ssl.SSLContext:

@@ -72,6 +72,7 @@ class Deployment:
         for table, column, rows in (
             ("exchange_inboundfile", "worked_at", "finished_at IS NULL"),
             ("exchange_outbounddocument", "next_attempt_at", "delivered_at IS NULL"),
+            ("exchange_server", "resting_until", "failures > 0"),
             ("acknowledgments_acknowledgment", "pdf_due_at", "pdf_due_at IS NOT NULL"),
         ):
             self.database.rows(f"UPDATE {table} SET {column} = {_LONG_AGO} WHERE {rows}")
