@@ -103,10 +103,26 @@ class Router:
         vendor = f" and vendor number {numbers[0]}" if numbers and self.candidates(parcel.origin) else ""
         address = f"sender {sender} with receiver {receiver}{vendor}"
         if self.from_mailbox:
-            advice = "Add it, and give its transport the same incoming folder."
-            return Unroutable(Cause.UNKNOWN_SENDER, f"No partnership that uses this folder has {address}. {advice}")
+            return self._stranger_in_folder(parcel.origin, address)
         if self.allowed_buyers is not None:
             return Unroutable(Cause.NOT_ALLOWED, f"None of your organisation's partnerships has {address}.")
         return Unroutable(
             Cause.UNKNOWN_SENDER, f"Unknown sender: no partnership has {address}. Add it, then run this again."
         )
+
+    def _stranger_in_folder(self, origin: Origin, address: str) -> Unroutable:
+        """Whoever can write to a folder can speak for every buyer that uses it, so sharing is never plain advice."""
+        problem = f"No partnership that uses this folder has {address}."
+        owners = Partnership.objects.filter(buyer_qualifier=origin.sender[0], buyer_isa_id=origin.sender[1])
+        if not (owner := owners.select_related("buyer").order_by("id").first()):
+            caution = "Whoever can write to this folder could then send orders in that buyer's name."
+            advice = "Add it here only if this is a VAN's or a gateway's folder, and you expect that sender."
+            return Unroutable(Cause.UNKNOWN_SENDER, f"{problem} {advice} {caution}")
+        if owners.filter(buyer_id__in=self.allowed_buyers).exists():
+            return Unroutable(Cause.UNKNOWN_SENDER, f"{problem} Add it, then run this again.")
+        warning = (
+            f"That sender id belongs to {owner.buyer}, whose documents do not come this way: "
+            "the file may be misdirected or forged. Ask the folder's owner where it came from. "
+            f"Sharing the folder would let whoever can write to it send orders as {owner.buyer}."
+        )
+        return Unroutable(Cause.NOT_ALLOWED, f"{problem} {warning}")

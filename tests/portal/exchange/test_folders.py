@@ -112,6 +112,15 @@ def test_a_folder_speaks_only_for_the_buyers_that_use_it(world, incoming):
     assert Mailbox.objects.count() == 1
 
 
+def test_another_buyers_ids_bring_a_warning_and_no_advice_to_share_the_folder(world, incoming):
+    (incoming / "po.edi").write_text(edi.order_850(sender="FARAWAY", receiver="ELSEWHERE"))
+    poll()
+    page = world.client(world.admin).get(f"/documents/in/{InboundDocument.objects.get().pk}/").text
+    assert "would let whoever can write to it send orders as Faraway Retail" in page
+    assert "same incoming folder" not in page
+    assert "Add the partnership" not in page
+
+
 def test_a_paused_partnerships_folder_is_not_read(incoming):
     (incoming / "po.edi").write_text(edi.order_850())
     Partnership.objects.update(state="paused")
