@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("exchange", "0005_fill_reissue_corrections"),
+        ("exchange", "0006_reading_attempts"),
         ("partners", "0004_fill_former_addresses"),
     ]
 
