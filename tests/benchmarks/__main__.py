@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 
-NAMES = ("reading", "ingest", "large_file", "saving", "pages", "submitting", "pdf", "load", "kills")
+NAMES = ("reading", "ingest", "large_file", "saving", "pages", "submitting", "pdf", "load", "as2", "kills")
 
 
 def main():

@@ -1,0 +1,1 @@
+"""AS2 as a transport: set-up, the endpoint, and sending through the outbox."""

@@ -1,0 +1,1 @@
+"""AS2 messages and their MDNs, from bytes to values and back. No Django."""
