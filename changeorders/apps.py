@@ -16,6 +16,7 @@ class ChangeOrdersConfig(AppConfig):
         from changeorders.x12.reading import read_860
         from portal.exchange.document_types import FORMATS, DocumentType, register
         from portal.orders.intake import CHANGE_HANDLERS
+        from portal.orders.lookup import forwarder_of
 
         register(
             DocumentType(
@@ -25,6 +26,7 @@ class ChangeOrdersConfig(AppConfig):
                 apply=intake.take_changes,
                 choose=intake.partnerships_with_order,
                 opens_partnerships=True,
+                forwarder=forwarder_of,
             )
         )
         register(DocumentType("865", read_reply, describe_reply))

@@ -9,10 +9,12 @@ from changeorders.models import Change
 from changeorders.values import ChangeRequest, Purpose
 from changeorders.x12.reading import from_850
 from portal.core import stored_json
+from portal.core.subjects import order_id_in
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import Parcel
-from portal.orders import lifecycle, updates
-from portal.orders.models import Order
+from portal.orders import lifecycle, repeats, updates
+from portal.orders.lookup import near_matches, newest_of
+from portal.orders.models import Order, OrderQuerySet
 from portal.orders.values import PurchaseOrder
 from portal.partners.models import Partnership
 
@@ -40,10 +42,10 @@ def partnerships_with_order(parcel: Parcel, candidates: Sequence[Partnership]) -
 
 def _take(arrival: Arrival) -> int | None:
     """The id of the stored change; None where the arrival is settled without one."""
-    request: ChangeRequest = from_850(arrival.value) if isinstance(arrival.value, PurchaseOrder) else arrival.value
-    order = _find_order(arrival, request)
+    order = _find_order(arrival)
     if order is None:
         return None
+    request = _request_of(arrival, order)
     if own := order.changes.filter(source=arrival.document).first():
         queue.refresh(order)
         return own.pk
@@ -72,13 +74,33 @@ def _take(arrival: Arrival) -> int | None:
     return change.pk
 
 
-def _find_order(arrival: Arrival, request: ChangeRequest) -> Order | None:
+def _request_of(arrival: Arrival, order: Order) -> ChangeRequest:
+    value = arrival.value
+    if not isinstance(value, PurchaseOrder):
+        # It may have spelt the number another way.
+        request: ChangeRequest = value
+        return replace(request, header=replace(request.header, number=order.number))
+    if value.purpose != repeats.CHANGE:
+        return from_850(value)
+    twins = repeats.twins_in(order, value)
+    return from_850(value, {line.key for line, twin in zip(value.lines, twins, strict=True) if twin is None})
+
+
+def _find_order(arrival: Arrival) -> Order | None:
     """Locked. A format with no test flag means the production order, or the test order if that is the only one."""
-    header, origin = request.header, arrival.origin
-    orders = list(Order.objects.filter(partnership=arrival.partnership, number=header.number))
+    header, origin = arrival.value.header, arrival.origin
+    if meant := order_id_in(arrival.document.ruling.thread):
+        return updates.lock_order(meant)
+    namesakes = Order.objects.filter(partnership=arrival.partnership, number=header.number)
+    if earlier := _order_that_has_it(arrival, namesakes):
+        return updates.lock_order(earlier)
+    orders = newest_of(namesakes)
     is_test = origin.is_test if origin.usage else all(order.is_test for order in orders)
     in_stream = [order for order in orders if order.is_test == is_test]
-    found = [order for order in in_stream if order.release == header.release] or ([] if header.release else in_stream)
+    found = [order for order in in_stream if order.release == header.release]
+    counts_revisions = arrival.partnership.profile.on_new_release == "replacement"
+    if not found and (not header.release or (counts_revisions and len(in_stream) == 1)):
+        found = in_stream
     if len(found) == 1:
         return updates.lock_order(found[0].pk)
     if found:
@@ -87,11 +109,27 @@ def _find_order(arrival: Arrival, request: ChangeRequest) -> Order | None:
             Cause.NO_ORDER, f"PO {header.number} has several releases ({releases}), and the change names none."
         )
     else:
-        name = f"{'test ' if origin.is_test else ''}PO {header.number}" + (
-            f", release {header.release}," if header.release else ""
-        )
-        arrival.hold(Cause.NO_ORDER, f"The {name} that it changes has not arrived. It will be applied when that comes.")
+        arrival.hold(Cause.NO_ORDER, _why_no_order(arrival))
     return None
+
+
+def _order_that_has_it(arrival: Arrival, namesakes: OrderQuerySet) -> int | None:
+    """A file that comes again speaks of the order that it was for, not of a later one with that number."""
+    if not namesakes.filter(reuse__gt=0).exists():
+        return None
+    same = Change.objects.filter(order__in=namesakes, fingerprint=arrival.value.fingerprint, order__moved_to=None)
+    return same.filter(source__file__digest=arrival.document.file.digest).values_list("order", flat=True).last()
+
+
+def _why_no_order(arrival: Arrival) -> str:
+    header = arrival.value.header
+    name = f"{'test ' if arrival.origin.is_test else ''}PO {header.number}"
+    if header.release:
+        name += f", release {header.release},"
+    near = near_matches(arrival.partnership, header.number, is_test=None)
+    named = "; ".join(f"{'test ' if order.is_test else ''}{order}" for order in near[:5])
+    sequel = f"We do have {named}." if near else "It will be applied when that comes."
+    return f"The {name} that it changes has not arrived. {sequel}"
 
 
 def _is_repeat(order: Order, request: ChangeRequest, arrival: Arrival) -> bool:

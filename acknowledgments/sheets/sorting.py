@@ -8,6 +8,7 @@ from acknowledgments.sheets.columns import Ref
 from acknowledgments.sheets.reading import RowError
 from portal.core.errors import Refusal
 from portal.core.tables import Record
+from portal.orders.lookup import newest_of
 from portal.orders.matching import plain_label
 from portal.orders.models import Order, OrderQuerySet
 
@@ -84,6 +85,7 @@ def _numbered(number: str, release: str, buyer: str, orders: OrderQuerySet, like
         digits = plain_label(number)
         padded = [digits.zfill(width) for width in range(len(digits), _LONGEST_NUMBER + 1)] if digits.isdigit() else []
         found = list(filter(fits, orders.filter(number__in={number, number.upper(), number.lower(), *padded})))
+    found = newest_of(found)
     if len(found) > 1 and buyer:
         found = [order for order in found if order.partnership.buyer.name.casefold() == buyer.casefold()] or found
     if not found:

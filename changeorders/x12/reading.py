@@ -1,10 +1,11 @@
 """Reads an 860, or an 850 that replaces or cancels, into a change."""
 
+from collections.abc import Collection
 from decimal import Decimal
 
-from changeorders.values import CANCEL_ORDER, DELETE, NOTHING, ChangeRequest, LineRequest, Purpose
+from changeorders.values import ADD, CANCEL_ORDER, DELETE, NOTHING, ChangeRequest, LineRequest, Purpose
 from portal.exchange.document_types import Reading
-from portal.orders import reading
+from portal.orders import reading, repeats
 from portal.orders.sections import Section, fingerprint, header_details, split_sections
 from portal.orders.values import OrderHeader, PurchaseOrder
 from portal.x12.body import Body
@@ -14,7 +15,7 @@ from portal.x12.values import read_date, read_number
 
 _PURPOSES = {
     **dict.fromkeys(("00", "02", "04", "07", "18"), Purpose.CHANGE),
-    "01": Purpose.CANCEL,
+    **dict.fromkeys(reading.CANCELS, Purpose.CANCEL),
     "05": Purpose.REPLACE,
     "06": Purpose.CONFIRM,
 }
@@ -54,11 +55,13 @@ def read_860(body: Body) -> Reading:
     return reading.addressed(request, header.number, header.details)
 
 
-def from_850(order: PurchaseOrder) -> ChangeRequest:
-    purpose = Purpose.CANCEL if order.purpose == reading.CANCEL else Purpose.RESTATE
+def from_850(order: PurchaseOrder, added: Collection[int] = ()) -> ChangeRequest:
+    """One marked as a change alters only the lines that it lists. `added` are the keys of those that are new."""
+    purpose = {reading.CANCEL: Purpose.CANCEL, repeats.CHANGE: Purpose.CHANGE}.get(order.purpose, Purpose.RESTATE)
+    code = DELETE if purpose == Purpose.CANCEL else "RZ"
     lines = tuple(
         LineRequest(
-            "RZ",
+            ADD if each.key in added else code,
             each.line_id,
             each.quantity,
             None,
@@ -71,7 +74,6 @@ def from_850(order: PurchaseOrder) -> ChangeRequest:
             exact=True,
         )
         for each in order.lines
-        if purpose == Purpose.RESTATE
     )
     identity = fingerprint([[purpose, order.fingerprint]], "")
     return ChangeRequest(purpose, order.header, lines, format="850", fingerprint=identity)

@@ -29,6 +29,8 @@ EVENTS = (
     Event.ORDER_ANSWERED,
     Event.ORDER_DECIDED,
     Event.ORDER_CLOSED,
+    Event.ORDER_VOIDED,
+    Event.ORDER_REOPENED,
     Event.CHANGE_RECEIVED,
     Event.CHANGE_APPLIED,
     Event.CHANGE_HELD,
@@ -104,7 +106,8 @@ def _measure_batch() -> None:
 
     now = timezone.now()
     before = list(OrderFigures.objects.filter(pk__in=ids))
-    orders = Order.objects.filter(pk__in=ids, is_test=False).select_related("partnership").defer("envelope").in_bulk()
+    counted = Order.objects.filter(pk__in=ids, is_test=False, voided_at=None)
+    orders = counted.select_related("partnership").defer("envelope").in_bulk()
     measured = [measure(orders.pop(pk), responses, now) for pk, responses in responses_by_order(list(orders))]
     measured += [measure(order, [], now) for order in orders.values()]
     after = [figures for figures, _ in measured]

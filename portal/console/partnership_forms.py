@@ -9,7 +9,15 @@ from portal.console.counters import LAST_NUMBER
 from portal.console.fields import ConsoleForm, Section
 from portal.console.first_order import Clues
 from portal.console.onboarding import Setup
-from portal.console.profile_labels import DELIMITER_WORDS, TOLERANCES, TOLERANCES_INTRO, WORDS
+from portal.console.profile_labels import (
+    DELIMITER_WORDS,
+    HOLD_SWITCHES,
+    HOLDS_INTRO,
+    SECOND_ORDERS,
+    TOLERANCES,
+    TOLERANCES_INTRO,
+    WORDS,
+)
 from portal.core.errors import Refusal
 from portal.partners.models import Organisation, Partnership, find_profile
 from portal.partners.partnerships import LONGEST_DEADLINE, Side, Terms, edition, id_problem, snapshot
@@ -21,7 +29,8 @@ _SIDES = ("buyer", "supplier")
 _IDS = tuple(f"{side}_{part}" for side in _SIDES for part in ("qualifier", "isa_id", "gs_id"))
 _CHOICES = ("choreography", "change_reply", "portal_change_reply", "change_quantity")
 _SWITCHES = ("send_997", "expect_997", "line_breaks", "ascii_only")
-_OVERRIDES = (*_CHOICES, *_SWITCHES, *TOLERANCES, "version")
+_HOLDS = (*SECOND_ORDERS, *HOLD_SWITCHES)
+_OVERRIDES = (*_CHOICES, *_SWITCHES, *_HOLDS, *TOLERANCES, "version")
 _NUMBERS = ("next_interchange", "next_group")
 
 
@@ -227,6 +236,7 @@ class SettingsForm(_PartnershipForm):
         Section("Profile and deadline", ("profile_name", "response_hours", "time_zone", "dropped"), style="triples"),
         Section("Changes to orders", _CHOICES, style="pairs"),
         Section("Tolerances", TOLERANCES, f"{TOLERANCES_INTRO} Empty follows the profile.", style="triples"),
+        Section("Instead of holding", _HOLDS, HOLDS_INTRO, style="triples"),
         Section("Receipts", ("send_997", "expect_997")),
         Section("EDI ids and vendor number", (*_IDS, "vendor_number"), style="triples"),
         Section("Version and delimiters", ("version", "line_breaks", "ascii_only", *DELIMITER_WORDS), style="triples"),
@@ -239,7 +249,7 @@ class SettingsForm(_PartnershipForm):
         profile = find_profile(partnership.profile_name)
         initial = snapshot(partnership) | fields.delimiter_values(settings.get("delimiters", ""))
         super().__init__(data, initial | {"seen": edition(partnership)})
-        for name in (*_CHOICES, *_SWITCHES):
+        for name in (*_CHOICES, *_SWITCHES, *_HOLDS):
             choices = WORDS[name].choices or {"True": "Yes", "False": "No"}
             following = ("", f"As the profile: {choices[str(getattr(profile, name))]}")
             self.fields[name] = forms.ChoiceField(choices=[following, *choices.items()], **fields.described(name))

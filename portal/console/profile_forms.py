@@ -10,6 +10,9 @@ from portal.console import fields
 from portal.console.fields import ConsoleForm, Section, described
 from portal.console.profile_labels import (
     DELIMITER_WORDS,
+    HOLD_SWITCHES,
+    HOLDS_INTRO,
+    SECOND_ORDERS,
     STATUS_LABELS,
     STATUS_MEANINGS,
     TOLERANCES,
@@ -116,6 +119,7 @@ class ProfileForm(ConsoleForm):
             folded=True,
             style="pairs",
         ),
+        Section("Instead of holding", (*SECOND_ORDERS, *HOLD_SWITCHES), HOLDS_INTRO, folded=True, style="pairs"),
         Section("Tolerances", TOLERANCES, TOLERANCES_INTRO, folded=True, style="triples"),
     )
 

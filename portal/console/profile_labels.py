@@ -11,8 +11,49 @@ class Words:
 
 
 _REPLIES = {"865": "A change reply (865)", "855": "A revised acknowledgment (855)", "none": "No EDI reply"}
+_TAKEN_AS = {
+    "ask": "Hold it and ask",
+    "replacement": "It replaces the order",
+    "change": "It changes only the lines that it lists",
+    "new": "It is a new order",
+    "cancel": "It cancels the order",
+    "dismiss": "Dismiss it",
+}
+
+
+def _second_order(label: str, hint: str, *choices: str) -> Words:
+    return Words(label, hint, {name: _TAKEN_AS[name] for name in ("ask", *choices, "dismiss")})
+
+
+_SECOND_ORDER_WORDS = {
+    "on_altered_order": _second_order(
+        "An order that comes again, altered", "It is marked as an original.", "replacement", "new", "cancel"
+    ),
+    "on_blanket_release": _second_order(
+        "A release of a blanket order", "It has no release number of its own.", "replacement", "new"
+    ),
+    "on_new_release": _second_order(
+        "A replacement with a higher release number",
+        "Some buyers count revisions there (BEG04).",
+        *("replacement", "change", "new"),
+    ),
+    "on_partial_change": _second_order(
+        "A changed order that leaves lines out", "It is marked as a change (BEG01 04).", "change", "replacement"
+    ),
+    "on_unknown_replacement": _second_order("A replacement of an unknown order", "The original never came.", "new"),
+    "on_reissued_order": _second_order("An order sent after its cancel", "Or, altered, after its rejection.", "new"),
+    "on_reused_number": _second_order(
+        "A PO number that is used again", "The two dates are at least 90 days apart.", "new", "replacement"
+    ),
+}
+SECOND_ORDERS = tuple(_SECOND_ORDER_WORDS)
+HOLD_SWITCHES = ("trust_counts", "dismiss_unsupported")
+HOLDS_INTRO = "What to do with a document that would otherwise be held. Settling one can save its answer here."
 
 WORDS = {
+    **_SECOND_ORDER_WORDS,
+    "trust_counts": Words("Trust wrong counts", "For a sender whose counts in SE, GE or IEA are always off."),
+    "dismiss_unsupported": Words("Dismiss other types of document", "Such as invoices. They stay in the inbox."),
     "name": Words("Short name", "Small letters, digits and hyphens. Commands and sent documents use it; it is final."),
     "title": Words("Title", "What admins see when they choose a profile."),
     "description": Words("Description", "Which guide it follows, and what is special about it."),

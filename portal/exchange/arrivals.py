@@ -50,6 +50,9 @@ class Arrival:
     def duplicate(self, thread: str = "") -> None:
         self._settle(Status.DUPLICATE, thread)
 
+    def dismiss(self, reason: str, thread: str = "") -> None:
+        self._settle(Status.DISMISSED, thread, reason=reason)
+
     def hold(self, cause: Cause, reason: str, thread: str = "") -> None:
         self._settle(Status.HELD, thread, cause, reason)
 

@@ -15,6 +15,7 @@ from portal.x12.body import Body
 from portal.x12.faults import Fault
 
 JsonAcknowledgment = Callable[[OutboundDocument], Any]
+Forwarder = Callable[[Parcel], Partnership | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,7 @@ class DocumentType:
     check: adds the faults that a profile finds, for documents that the portal sends.
     apply: takes arrivals in file order inside a transaction, and settles or holds each.
     choose: picks among partnerships that share their ids, where no vendor number does.
+    forwarder: for a partnership, what finds where a document's order has been moved to.
     json_acknowledgment: for a webhook, the answer that a sent document of this kind carries.
     """
 
@@ -36,6 +38,7 @@ class DocumentType:
     choose: Callable[[Parcel, Sequence[Partnership]], Sequence[Partnership]] | None = None
     opens_partnerships: bool = False
     json_acknowledgment: JsonAcknowledgment | None = None
+    forwarder: Callable[[Partnership], Forwarder] | None = None
 
 
 class Source(Protocol):

@@ -11,8 +11,10 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from portal.core import stored_json
 from portal.core.downloads import safe_name
 from portal.core.subjects import split_subject, subject_of
+from portal.exchange.readings import NO_RULING, Origin, Ruling
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership, User
 from portal.x12.definitions.sets import NAMES
@@ -313,6 +315,7 @@ class InboundDocument(models.Model):
         DUPLICATE = "duplicate"
         HELD = "held"
         DUE = "due", "Waiting to run again"
+        DISMISSED = "dismissed"
 
     file = models.ForeignKey(InboundFile, models.PROTECT, related_name="documents")
     position = models.PositiveIntegerField()
@@ -333,6 +336,8 @@ class InboundDocument(models.Model):
     receipt = models.ForeignKey(OutboundDocument, models.PROTECT, null=True, related_name="+")
     # An admin accepted it although a count in SE, GE or IEA is wrong.
     counts_waived = models.BooleanField(default=False)
+    # A `Ruling`, if there is one.
+    ruled = models.JSONField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["file", "position"], name="one_document_per_position")]
@@ -344,6 +349,19 @@ class InboundDocument(models.Model):
     @property
     def title(self) -> str:
         return NAMES.get(self.kind) or (f"Document {self.kind}" if self.kind else "Unreadable content")
+
+    @property
+    def envelope(self) -> Origin:
+        return stored_json.load(Origin, self.origin)
+
+    @property
+    def ruling(self) -> Ruling:
+        return stored_json.load(Ruling, self.ruled) if self.ruled else NO_RULING
+
+    def rule(self, ruling: Ruling) -> None:
+        """Saves it at once."""
+        self.ruled = stored_json.dump(ruling) or None
+        self.save(update_fields=["ruled"])
 
     @property
     def thread_url(self) -> str:

@@ -29,6 +29,27 @@ class Origin:
         return self.usage in ("T", "I")
 
 
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """What a person said of a held document, or a setting said for them. It counts whenever the document runs.
+
+    taken_as: for an 850, one of `portal.orders.repeats.Choice`.
+    thread: the order that it is about.
+    partnership: the id of the one that it is for, whatever it is addressed to.
+    values: those that were supplied, by their place.
+    fingerprint: of an 850 that was taken as a replacement, by which it is known if it comes again.
+    """
+
+    taken_as: str = ""
+    thread: str = ""
+    partnership: int | None = None
+    values: dict[str, str] = field(default_factory=dict)
+    fingerprint: str = ""
+
+
+NO_RULING = Ruling()
+
+
 @dataclass(slots=True)
 class Reading:
     """What a document type makes of one document. `value` counts only where there is no error."""
@@ -53,3 +74,4 @@ class Parcel:
     outer_errors: Sequence[Fault] = ()
     first_segment: int | None = None
     separator: str = ""
+    component: str = ""

@@ -112,7 +112,8 @@ class X12Source:
             first_line = start + heading.text.count("\n")
             parcel.faults = [*transaction.faults, Fault("error", message, first_line, tag, code="4")]
             return parcel
-        body = Body.of(transaction, enclosure.interchange.delimiters.component)
+        parcel.component = enclosure.interchange.delimiters.component
+        body = Body.of(transaction, parcel.component)
         if document_type := DOCUMENT_TYPES.get(kind):
             if document_type.read:
                 parcel.reading = document_type.read(body)

@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from portal.core.subjects import ORDER, order_id_in, split_subject
-from portal.exchange.models import InboundFile
+from portal.exchange.models import InboundDocument, InboundFile
 from portal.notifications.models import News, Notice
 from portal.notifications.topics import TOPICS, Audience
 from portal.orders.lifecycle import Status
@@ -24,6 +24,9 @@ _TOPIC_BY_EVENT = {
     Event.CHANGE_RECEIVED: "change",
     Event.CHANGE_APPLIED: "change",
     Event.CHANGE_HELD: "held",
+    Event.DOCUMENT_HELD: "held-document",
+    Event.ORDER_VOIDED: "voided",
+    Event.ORDER_REOPENED: "reopened",
     Event.CHANGE_ANSWERED: "reply",
     Event.ORDER_DECIDED: "decision",
     Event.ORDER_NUDGED: "nudge",
@@ -85,9 +88,11 @@ def _notices(event_ids: Sequence[int]) -> Iterator[Notice]:
     order_ids = {order_id_in(event.subject) for event in events} - {None}
     orders = Order.objects.only("partnership_id", "status").in_bulk(order_ids)
     audience = Audience({_partnership_id(event, orders) for event in events})
+    inbound = InboundDocument.objects.filter(pk__in={_detail(event, "inbound") for event in events} - {None})
+    still_held = set(inbound.filter(status=InboundDocument.Status.HELD).values_list("pk", flat=True))
     for event in events:
         topic = _topic_of(event)
-        if not topic:
+        if not topic or (topic == "held-document" and _detail(event, "inbound") not in still_held):
             continue
         order_id = order_id_in(event.subject)
         partnership_id = _partnership_id(event, orders)
@@ -95,7 +100,7 @@ def _notices(event_ids: Sequence[int]) -> Iterator[Notice]:
         if topic == "exceptions" and orders[order_id].status == Status.ACCEPTED:
             continue
         # A document about no order, such as a 997, is nothing that a rep can mend.
-        roles = TOPICS[topic].readers if order_id else ("admins",)
+        roles = TOPICS[topic].readers if order_id or topic == "held-document" else ("admins",)
         for user_id in audience.of(partnership_id, roles) - {event.user_id}:
             yield Notice(
                 user_id=user_id,

@@ -1,7 +1,8 @@
-"""Turns arriving 850s into orders, each once."""
+"""Turns arriving 850s into orders, each once. `repeats` says what one means whose number is known."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from dataclasses import replace
 
 from django.utils import timezone
 
@@ -10,64 +11,107 @@ from portal.core.formats import counted
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument
-from portal.orders import updates
+from portal.orders import repeats, updates
+from portal.orders.lookup import uses_of
 from portal.orders.models import Line, Order, Revision
 from portal.orders.reading import CANCEL, REPLACE
+from portal.orders.repeats import Case, Choice
 from portal.orders.values import PurchaseOrder
 from portal.partners import audit
 from portal.partners.events import Event
 
-# An 850 that replaces or cancels is a change; the app that handles changes puts itself here.
+# An 850 that alters an order is a change; the app that handles changes puts itself here.
+# Its document's ruling names the order, and its purpose is one of these.
 CHANGE_HANDLERS: list[Callable[[Sequence[Arrival]], None]] = []
+_PURPOSES = {Choice.REPLACEMENT: REPLACE, Choice.CHANGE: repeats.CHANGE, Choice.CANCEL: CANCEL}
 
-_NOT_AN_ORDER = {"02": "add to", "03": "delete", "04": "change", "22": "give information on"}
-
-_Identity = tuple[int, bool, str, str]
+# The partnership's id, whether it is a test, and the PO number.
+_Number = tuple[int, bool, str]
 
 
 def take_orders(arrivals: Sequence[Arrival]) -> None:
-    for is_change, run in groupby(arrivals, lambda arrival: arrival.value.purpose in (CANCEL, REPLACE)):
-        take = CHANGE_HANDLERS[0] if is_change else _take_originals
-        take(list(run))
-
-
-def _take_originals(arrivals: Sequence[Arrival]) -> None:
-    stored = Order.objects.filter(
-        partnership__in={arrival.partnership.pk for arrival in arrivals},
-        number__in={arrival.value.header.number for arrival in arrivals},
-    )
-    known = {(order.partnership_id, order.is_test, order.number, order.release): order for order in stored}
+    known = _known_orders(arrivals)
+    # New orders are stored together, unless another document needs one of them first.
     new: list[tuple[Arrival, Order]] = []
-    repeats: list[tuple[Arrival, Order]] = []
     for arrival in arrivals:
-        value: PurchaseOrder = arrival.value
-        identity: _Identity = (
-            arrival.partnership.pk,
-            arrival.origin.is_test,
-            value.header.number,
-            value.header.release,
-        )
-        if identity in known:
-            repeats.append((arrival, known[identity]))
-        elif verb := _NOT_AN_ORDER.get(value.purpose):
-            reason = f"BEG01 says to {verb} PO {value.header.number}, but there is no such order."
-            arrival.hold(Cause.REFUSED, reason)
+        orders = known[_number_of(arrival)]
+        if any(order.pk is None for order in orders):
+            _store(new)
+            new = []
+        case = repeats.case_of(arrival.value, arrival.document, arrival.partnership, orders)
+        choice, order = _decide(arrival, case)
+        if choice == Choice.NEW:
+            orders.append(_new_order(arrival, orders))
+            new.append((arrival, orders[-1]))
+        elif choice in _PURPOSES and order:
+            _pass_on(arrival, choice, order, is_plain=choice == case.plain)
+            known[_number_of(arrival)] = _known_orders([arrival])[_number_of(arrival)]
         else:
-            known[identity] = _new_order(arrival)
-            new.append((arrival, known[identity]))
+            _set_aside(arrival, choice, case)
     _store(new)
-    for arrival, order in repeats:
-        if order.fingerprint == arrival.value.fingerprint and arrival.value.purpose != "03":
-            arrival.duplicate(order.thread)
-        else:
-            reason = (
-                f"{order} is already here with other content. "
-                "To alter it, the buyer sends an 860, or an 850 marked as a replacement (BEG01 05)."
-            )
-            arrival.hold(Cause.REFUSED, reason, order.thread)
 
 
-def _new_order(arrival: Arrival) -> Order:
+def _number_of(arrival: Arrival) -> _Number:
+    return arrival.partnership.pk, arrival.origin.is_test, arrival.value.header.number
+
+
+def _known_orders(arrivals: Sequence[Arrival]) -> dict[_Number, list[Order]]:
+    partnerships = {arrival.partnership.pk: arrival.partnership for arrival in arrivals}
+    numbers = {arrival.value.header.number for arrival in arrivals}
+    known = defaultdict(list)
+    for order in Order.objects.filter(partnership__in=partnerships, number__in=numbers).order_by("reuse", "pk"):
+        order.partnership = partnerships[order.partnership_id]
+        known[order.partnership_id, order.is_test, order.number].append(order)
+    return known
+
+
+def _decide(arrival: Arrival, case: Case) -> tuple[Choice | None, Order | None]:
+    """A person's word counts only while it still fits: the order may have closed since."""
+    ruling = arrival.document.ruling
+    first = case.orders[0] if case.orders else None
+    if case.plain:
+        return case.plain, first
+    if ruling.taken_as in case.choices:
+        meant = next((order for order in case.orders if order.thread == ruling.thread), None)
+        if meant or ruling.taken_as == Choice.NEW:
+            return Choice(ruling.taken_as), meant
+    remembered = getattr(arrival.partnership.profile, case.setting) if case.setting else ""
+    return (Choice(remembered), first) if remembered in (*case.choices, Choice.DISMISS) else (None, None)
+
+
+def _pass_on(arrival: Arrival, choice: Choice, order: Order, *, is_plain: bool) -> None:
+    value: PurchaseOrder = arrival.value
+    fingerprint = "" if is_plain or choice == Choice.CANCEL else value.fingerprint
+    arrival.document.rule(
+        replace(arrival.document.ruling, taken_as=choice.value, thread=order.thread, fingerprint=fingerprint)
+    )
+    release = value.header.release or order.release
+    header = replace(value.header, number=order.number, release=release)
+    reading = replace(arrival.parcel.reading, value=replace(value, header=header, purpose=_PURPOSES[choice]))
+    CHANGE_HANDLERS[0]([replace(arrival, parcel=replace(arrival.parcel, reading=reading))])
+    if choice != Choice.CANCEL and arrival.document.status == Status.APPLIED:
+        _follow_release(order, release)
+
+
+def _follow_release(order: Order, release: str) -> None:
+    """Where the release number counts revisions, the buyer's system now knows the order by the new one."""
+    if release != order.release:
+        order.release = release
+        last = uses_of(order).last()
+        Order.objects.filter(pk=order.pk).update(release=release, reuse=last.reuse + 1 if last else 0)
+
+
+def _set_aside(arrival: Arrival, choice: Choice | None, case: Case) -> None:
+    thread = case.orders[0].thread if len(case.orders) == 1 else ""
+    if choice == Choice.DUPLICATE:
+        arrival.duplicate(thread)
+    elif choice == Choice.DISMISS:
+        arrival.dismiss(f"{case.reason} Dismissed, as the partnership's settings say.", thread)
+    else:
+        arrival.hold(Cause.NO_ORDER if case.awaits_order else Cause.REFUSED, case.reason, thread)
+
+
+def _new_order(arrival: Arrival, namesakes: Sequence[Order]) -> Order:
     value: PurchaseOrder = arrival.value
     now = timezone.now()
     due = updates.deadline(arrival.partnership, now)
@@ -76,6 +120,7 @@ def _new_order(arrival: Arrival) -> Order:
         is_test=arrival.origin.is_test,
         number=value.header.number,
         release=value.header.release,
+        reuse=max((each.reuse + 1 for each in namesakes if each.release == value.header.release), default=0),
         fingerprint=value.fingerprint,
         envelope=arrival.document.origin,
         received_at=now,

@@ -1,18 +1,24 @@
 """Finds orders by what people know them by."""
 
 import re
+from collections.abc import Iterable
 
 from django.db.models import OuterRef, Q, Subquery
 from django.db.models.lookups import IsNull
 
 from portal.core.errors import Refusal
+from portal.core.formats import counted
 from portal.core.typed_input import without_nul
+from portal.exchange.document_types import Forwarder, Parcel
+from portal.orders.matching import plain_label
 from portal.orders.models import Line, Order, OrderQuerySet
 from portal.partners.actors import Actor
+from portal.partners.models import Partnership
 
 # With about this many matches in a million lines, the two ways of searching cost the same.
 _COMMON = 3500
 _LONGEST_SEARCH = 200
+_LONGEST_NUMBER = 22
 
 
 def find_order(
@@ -23,8 +29,12 @@ def find_order(
     supplier: str | None = None,
     release: str | None = None,
     is_test: bool | None = None,
+    earlier: int = 0,
 ) -> Order:
-    """`buyer` and `supplier` are each a name or an ISA id; a supplier may be a vendor number too."""
+    """`buyer` and `supplier` are each a name or an ISA id; a supplier may be a vendor number too.
+
+    A number that has been used again means the newest order, or the one that many `earlier`.
+    """
     orders = Order.objects.visible_to(actor).filter(number=number)
     if buyer is not None:
         orders = orders.filter(Q(partnership__buyer__name__iexact=buyer) | Q(partnership__buyer_isa_id=buyer))
@@ -35,16 +45,64 @@ def find_order(
         orders = orders.filter(release=release)
     if is_test is not None:
         orders = orders.filter(is_test=is_test)
-    found = list(orders.order_by("id")[:20])
+    found = newest_of(orders.order_by("id"))
+    # An order that was moved is the same order at its new supplier.
+    found = [order for order in found if not order.moved_to_id] or found
     if not found:
         raise Refusal(f"There is no order with the number {number} that fits.")
     if len(found) > 1:
         raise Refusal(
             f"The number {number} fits several orders:",
-            *(f"  {_identify(order)}" for order in found),
+            *(f"  {_identify(order)}" for order in found[:20]),
             "Say which with --buyer, --supplier, --release, --test or --production.",
         )
-    return found[0]
+    uses = list(uses_of(found[0]).select_related("partnership__buyer", "partnership__supplier"))
+    if not 0 <= earlier < len(uses):
+        raise Refusal(f"The number of {found[0]} has been used {counted(len(uses), 'time')}, so --earlier is too far.")
+    return uses[-1 - earlier]
+
+
+def uses_of(order: Order) -> OrderQuerySet:
+    """It, and the others that have its number and release, oldest first."""
+    alike = Order.objects.filter(partnership=order.partnership_id, number=order.number, is_test=order.is_test)
+    return alike.filter(release=order.release).order_by("reuse")
+
+
+def newest_of(orders: Iterable[Order]) -> list[Order]:
+    """Leaves out each order whose number and release a later one of them has taken over."""
+    in_turn = sorted(orders, key=lambda order: order.reuse)
+    newest = {(order.partnership_id, order.is_test, order.number, order.release): order for order in in_turn}
+    return sorted(newest.values(), key=lambda order: order.pk)
+
+
+def near_matches(partnership: Partnership, number: str, *, is_test: bool | None) -> list[Order]:
+    """The orders whose number is this one, but for leading zeros, capitals or a "PO" in front."""
+    bare = re.sub(r"(?i)^PO[ #-]*", "", number)
+    digits = plain_label(bare)
+    padded = [digits.zfill(width) for width in range(len(digits), _LONGEST_NUMBER + 1)] if digits.isdigit() else []
+    spellings = {number, number.upper(), number.lower(), bare, f"PO{bare}", f"PO-{bare}", *padded}
+    orders = Order.objects.filter(partnership=partnership, number__in=spellings)
+    return newest_of(orders if is_test is None else orders.filter(is_test=is_test))
+
+
+def forwarder_of(partnership: Partnership) -> Forwarder:
+    """Finds the partnership that now has the order which a document for this one speaks of."""
+    # Compared in Python: with the partnership in the query, SQLite would read all of that partnership's orders.
+    everyones = Order.objects.filter(moved_to__isnull=False).values_list("partnership", "number")
+    numbers = {number for owner, number in everyones if owner == partnership.pk}
+
+    def forward(parcel: Parcel) -> Partnership | None:
+        header = parcel.reading.value.header
+        if header.number not in numbers:
+            return None
+        orders = newest_of(partnership.orders.filter(number=header.number))
+        in_stream = [order for order in orders if not parcel.origin.usage or order.is_test == parcel.origin.is_test]
+        meant = [order for order in in_stream if order.release == header.release]
+        if not meant and not header.release:
+            meant = in_stream
+        return meant[0].moved_to if len(meant) == 1 else None
+
+    return forward
 
 
 def search(orders: OrderQuerySet, text: str) -> OrderQuerySet:

@@ -31,6 +31,8 @@ class Order(models.Model):
     is_test = models.BooleanField()
     number = models.CharField(max_length=22, db_index=True)
     release = models.CharField(max_length=30, blank=True)
+    # How many earlier orders of the partnership had this number and release.
+    reuse = models.PositiveIntegerField(default=0, db_default=0)
     fingerprint = models.CharField(max_length=64)
     envelope = models.JSONField()
     received_at = models.DateTimeField(default=timezone.now)
@@ -41,6 +43,9 @@ class Order(models.Model):
     first_due_at = models.DateTimeField()
     first_answered_at = models.DateTimeField(null=True)
     change_refused = models.BooleanField(default=False)
+    # A void order has the status "cancelled", but no document says so: an admin withdrew it, or moved it.
+    voided_at = models.DateTimeField(null=True)
+    moved_to = models.ForeignKey(Partnership, models.PROTECT, null=True, related_name="+", db_index=False)
     # Figures of the revision and the answer in force, for lists.
     ship_to = models.CharField(max_length=80, blank=True)
     currency = models.CharField(max_length=3, blank=True)
@@ -52,7 +57,9 @@ class Order(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["partnership", "number", "release", "is_test"], name="one_order")
+            models.UniqueConstraint(
+                fields=["partnership", "number", "release", "is_test", "reuse"], name="one_order_per_use"
+            )
         ]
         indexes = [
             models.Index(fields=["partnership", "status", "respond_by"], name="orders_by_deadline"),
@@ -61,6 +68,7 @@ class Order(models.Model):
             models.Index(fields=["status", "received_at", "id"], name="orders_by_status"),
             models.Index(fields=["respond_by", "id"], condition=models.Q(respond_by__isnull=False), name="orders_owed"),
             models.Index(fields=["received_at", "id"], condition=models.Q(is_test=True), name="test_orders"),
+            models.Index(fields=["moved_to"], condition=models.Q(moved_to__isnull=False), name="moved_orders"),
         ]
 
     def __str__(self) -> str:

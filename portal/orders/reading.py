@@ -11,6 +11,8 @@ from portal.x12.body import Body
 from portal.x12.values import read_number
 
 CANCEL = "01"
+# Cancel, delete, and cancel to be reissued.
+CANCELS = (CANCEL, "03", "17")
 REPLACE = "05"
 _NOTHING = Decimal(0)
 
@@ -36,7 +38,7 @@ def read_850(body: Body) -> Reading:
         lines.append(_read_line(body, index, key, section, purpose))
         if section.currency:
             _check_currency(body, index, header, section)
-    if not lines and purpose != CANCEL:
+    if not lines and purpose not in CANCELS:
         body.report("error", len(body.segments) - 1, "The order has no lines (PO1)", tag="PO1", code="3")
     _warn_of_repeated_ids(body, begin, lines)
     # The purpose is left out: an order sent again as "duplicate" is the same order.
@@ -61,7 +63,7 @@ def _read_line(body: Body, index: int, key: int, section: Section, purpose: str)
     # In a set that the grammar passed, only a line's quantity, unit and number can still be wrong.
     doubtful = body.faults or amount <= 0 or not unit or not (line_id + unit).isprintable()
     # A cancel needs nothing of its lines.
-    if doubtful and purpose != CANCEL:
+    if doubtful and purpose not in CANCELS:
         _need_line_values(body, index)
     details = section.details
     line = OrderLine(

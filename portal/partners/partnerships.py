@@ -134,6 +134,19 @@ def set_state(partnership: Partnership, state: str, *, by: Actor) -> Partnership
     return partnership
 
 
+@transaction.atomic
+def remember_setting(partnership: Partnership, name: str, value: str | bool, *, by: Actor) -> None:
+    """Overrides one field of the profile."""
+    by.require_admin()
+    partnership = lock(partnership)
+    before = getattr(partnership.profile, name)
+    partnership.settings = {**partnership.settings, name: value}
+    find_profile(partnership.profile_name).with_settings(partnership.settings)
+    partnership.save(update_fields=["settings"])
+    summary = f"Changed the partnership of {partnership}: {name.replace('_', ' ')}"
+    audit.record(by, "partnership.changed", partnership.subject, summary, before={name: before}, after={name: value})
+
+
 def lock(partnership: Partnership) -> Partnership:
     return Partnership.objects.select_for_update(no_key=True).get(pk=partnership.pk)
 

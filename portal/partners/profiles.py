@@ -103,6 +103,17 @@ class Profile(_Data):
     tolerance_quantity_percent: Tolerance = None
     tolerance_days_late: Annotated[int, Field(ge=0, le=365)] | None = None
 
+    # What would otherwise be held
+    on_altered_order: Literal["ask", "replacement", "new", "cancel", "dismiss"] = "ask"
+    on_blanket_release: Literal["ask", "replacement", "new", "dismiss"] = "ask"
+    on_new_release: Literal["ask", "replacement", "change", "new", "dismiss"] = "ask"
+    on_partial_change: Literal["ask", "change", "replacement", "dismiss"] = "ask"
+    on_unknown_replacement: Literal["ask", "new", "dismiss"] = "ask"
+    on_reissued_order: Literal["ask", "new", "dismiss"] = "ask"
+    on_reused_number: Literal["ask", "new", "replacement", "dismiss"] = "ask"
+    trust_counts: bool = False
+    dismiss_unsupported: bool = False
+
     @field_validator("version")
     @classmethod
     def _known_version(cls, version: str) -> str:

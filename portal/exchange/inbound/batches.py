@@ -12,8 +12,9 @@ from portal.core.errors import Refusal
 from portal.core.formats import first_few
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.document_types import DOCUMENT_TYPES, Parcel
-from portal.exchange.inbound import attempts
+from portal.exchange.inbound import attempts, holding, rulings
 from portal.exchange.inbound.routing import Router, Unroutable
+from portal.exchange.inbound.rulings import is_wrong_count as is_wrong_count
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
@@ -21,16 +22,12 @@ from portal.x12.faults import Fault, errors_in
 
 logger = logging.getLogger(__name__)
 
-_OUTCOME = ("partnership", "reference", "thread", "faults", "status", "cause", "reason")
+_OUTCOME = ("partnership", "reference", "thread", "faults", "status", "cause", "reason", "origin")
 
 
 def summarise(errors: Sequence[Fault]) -> str:
     sentences = [f"{str(error).rstrip('.')}." for error in errors]
     return " ".join(first_few(sentences, 3))
-
-
-def is_wrong_count(fault: Fault) -> bool:
-    return fault.tag in ("SE", "GE", "IEA") and fault.element == 1
 
 
 @transaction.atomic
@@ -39,6 +36,7 @@ def apply_batch(file: InboundFile, parcels: Sequence[Parcel], router: Router) ->
     attempts.show_progress(file)
     stored = file.documents.filter(position__range=(parcels[0].position, parcels[-1].position)).defer("text")
     known = {document.position: document for document in stored}
+    announced = holding.already_announced(known.values())
     by = Actor(file.sender_name, file.user)
     arrivals = []
     documents = []
@@ -46,14 +44,16 @@ def apply_batch(file: InboundFile, parcels: Sequence[Parcel], router: Router) ->
         document = known.get(parcel.position) or _new_document(file, parcel)
         if document.status == Status.DUE:
             documents.append(document)
-            if partnership := _admit(document, parcel, router):
-                arrivals.append(Arrival(parcel, document, partnership, by))
+            amended = rulings.amended(parcel, document.ruling.values)
+            if partnership := _admit(document, amended, router):
+                arrivals.append(Arrival(amended, document, partnership, by))
     _lock_partnerships({arrival.partnership.pk for arrival in arrivals})
     _warn_of_reused_numbers(file, arrivals)
     InboundDocument.objects.bulk_create(document for document in documents if document.position not in known)
     for kind, run in groupby(arrivals, lambda arrival: arrival.parcel.kind):
         if apply := DOCUMENT_TYPES[kind].apply:
             _apply(apply, list(run))
+    holding.follow_up(documents, announced)
     _save_outcomes([document for document in documents if document.position in known], arrivals)
 
 
@@ -74,16 +74,19 @@ def _new_document(file: InboundFile, parcel: Parcel) -> InboundDocument:
 def _admit(document: InboundDocument, parcel: Parcel, router: Router) -> Partnership | None:
     """The partnership of a document that is fit to apply. Any other is marked as held."""
     document.reference = parcel.reading.reference[:60]
-    faults = [*parcel.faults, *parcel.outer_errors]
-    if document.counts_waived:
-        faults = [replace(fault, severity="warning") if is_wrong_count(fault) else fault for fault in faults]
-    document.faults = [fault.as_json() for fault in faults]
     hold: tuple[Cause, str] | None = None
     try:
-        document.partnership = router.route(parcel)
+        document.partnership = router.route(parcel, document.ruling.partnership)
     except Unroutable as problem:
         document.partnership = problem.partnership
         hold = problem.cause, str(problem)
+    if document.partnership and document.partnership.supplier_isa_id != parcel.origin.receiver[1]:
+        # Its replies must not go out under the group id of the supplier that it was addressed to.
+        document.origin = stored_json.dump(replace(parcel.origin, group_receiver=""))
+    faults = [*parcel.faults, *parcel.outer_errors]
+    if document.counts_waived or rulings.counts_are_trusted(document.partnership, faults):
+        faults = rulings.with_counts_waived(faults)
+    document.faults = [fault.as_json() for fault in faults]
     if not getattr(DOCUMENT_TYPES.get(parcel.kind), "apply", None):
         hold = Cause.UNSUPPORTED, f"Ackline does not take in documents of type {document.kind or 'unknown'}."
     elif errors := errors_in(faults):
@@ -91,6 +94,8 @@ def _admit(document: InboundDocument, parcel: Parcel, router: Router) -> Partner
     if hold:
         document.status = Status.HELD
         document.cause, document.reason = hold
+        if hold[0] == Cause.UNSUPPORTED and document.partnership and document.partnership.profile.dismiss_unsupported:
+            document.status = Status.DISMISSED
         return None
     return document.partnership
 

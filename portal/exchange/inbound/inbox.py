@@ -235,6 +235,8 @@ def _settled(file: InboundFile, source: Source, *, unread_too: bool) -> frozense
 
 
 def _hold_unreadable(file: InboundFile, source: Source) -> None:
+    if file.documents.filter(position=0, status=Status.DISMISSED).exists():
+        return
     errors = source.unclaimed_errors() if isinstance(source, X12Source) else errors_in(source.faults)
     if not errors and not source.count:
         errors = [Fault("error", "The file has an envelope, but no document in it")]

@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 
 from portal.core import stored_json
 from portal.exchange.arrivals import Cause
-from portal.exchange.document_types import DOCUMENT_TYPES, Origin, Parcel
+from portal.exchange.document_types import DOCUMENT_TYPES, Forwarder, Origin, Parcel
 from portal.exchange.models import InboundFile
 from portal.partners.actors import SYSTEM
 from portal.partners.models import Partnership
@@ -37,6 +37,7 @@ class Router:
             self.allowed_buyers = sorted({*self.allowed_buyers, *buyers_of(file.mailbox_id)})
         self.terms = None if file.new_partner_terms is None else stored_json.load(Terms, file.new_partner_terms)
         self._known: dict[tuple[tuple[str, str], tuple[str, str]], list[Partnership]] = {}
+        self._forwarders: dict[tuple[str, int], Forwarder] = {}
 
     def candidates(self, origin: Origin) -> list[Partnership]:
         """The partnerships under the envelope's ids that this file may speak for."""
@@ -53,7 +54,20 @@ class Router:
             self._known[address] = list(found.order_by("id"))
         return self._known[address]
 
-    def route(self, parcel: Parcel) -> Partnership:
+    def route(self, parcel: Parcel, assigned: int | None = None) -> Partnership:
+        """`assigned` is the id of the partnership that an admin gave the document to."""
+        if assigned:
+            partnership = Partnership.objects.select_related("buyer", "supplier").get(pk=assigned)
+        else:
+            partnership = self._forwarded(parcel, self._addressee(parcel))
+        if partnership.state == Partnership.State.PAUSED:
+            raise Unroutable(Cause.NOT_LIVE, f"The partnership of {partnership} is paused.", partnership)
+        if partnership.state == Partnership.State.TEST and parcel.origin.usage == "P":
+            reason = f"This is a production document, but the partnership of {partnership} is still in test."
+            raise Unroutable(Cause.NOT_LIVE, reason, partnership)
+        return partnership
+
+    def _addressee(self, parcel: Parcel) -> Partnership:
         matches = self._matches(parcel) or self._open(parcel)
         if len(matches) > 1:
             names = ", ".join(str(match.supplier) for match in matches[:5])
@@ -61,13 +75,17 @@ class Router:
             raise Unroutable(Cause.UNKNOWN_SENDER, reason)
         if not matches:
             raise self._unknown(parcel)
-        partnership = matches[0]
-        if partnership.state == Partnership.State.PAUSED:
-            raise Unroutable(Cause.NOT_LIVE, f"The partnership of {partnership} is paused.", partnership)
-        if partnership.state == Partnership.State.TEST and parcel.origin.usage == "P":
-            reason = f"This is a production document, but the partnership of {partnership} is still in test."
-            raise Unroutable(Cause.NOT_LIVE, reason, partnership)
-        return partnership
+        return matches[0]
+
+    def _forwarded(self, parcel: Parcel, addressee: Partnership) -> Partnership:
+        """The buyer's system does not know that an order was moved, so its documents follow the order."""
+        forwarder = getattr(DOCUMENT_TYPES.get(parcel.kind), "forwarder", None)
+        if forwarder is None or parcel.reading.value is None:
+            return addressee
+        key = (parcel.kind, addressee.pk)
+        if key not in self._forwarders:
+            self._forwarders[key] = forwarder(addressee)
+        return self._forwarders[key](parcel) or addressee
 
     def _matches(self, parcel: Parcel) -> Sequence[Partnership]:
         candidates = self.candidates(parcel.origin)

@@ -68,12 +68,21 @@ class OrderCommand(Command):
         which.add_argument("--buyer", help="the buyer's name or ISA id")
         which.add_argument("--supplier", help="the supplier's name, ISA id or vendor number")
         which.add_argument("--release", help='the release number; "" for the order without one')
+        which.add_argument(
+            "--earlier",
+            type=int,
+            nargs="?",
+            const=1,
+            default=0,
+            metavar="N",
+            help="not the newest order with the number",
+        )
         stream = which.add_mutually_exclusive_group()
         stream.add_argument("--test", dest="is_test", action="store_const", const=True, help="the test order")
         stream.add_argument("--production", dest="is_test", action="store_const", const=False, help="the real order")
 
     def find_order(self, options: dict[str, Any]) -> Order:
-        narrowing = {name: options[name] for name in ("buyer", "supplier", "release", "is_test")}
+        narrowing = {name: options[name] for name in ("buyer", "supplier", "release", "is_test", "earlier")}
         return find_order(COMMAND_LINE, options["po"], **narrowing)
 
 

@@ -2,6 +2,8 @@ from argparse import ArgumentParser
 from typing import Any
 
 from changeorders.replying import replies
+from portal.orders import lifecycle
+from portal.orders.lookup import uses_of
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
 
@@ -17,6 +19,10 @@ class Command(base.OrderCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         answer = replies.accept if options["accept"] else replies.reject
-        change = answer(self.find_order(options), by=COMMAND_LINE)
+        order = self.find_order(options)
+        if order.status not in lifecycle.PENDING and not options["earlier"]:
+            # The order may have been issued again before its cancel was answered.
+            order = uses_of(order).filter(status__in=lifecycle.PENDING).last() or order
+        change = answer(order, by=COMMAND_LINE)
         if change.reply:
             self.print_bytes(change.reply.content)

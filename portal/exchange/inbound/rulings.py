@@ -1,0 +1,82 @@
+"""Reads a document the way that an admin, or the partnership's settings, said. The stored bytes never change."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from portal.exchange.document_types import DOCUMENT_TYPES, Parcel, Reading
+from portal.exchange.models import InboundDocument
+from portal.partners.models import Partnership
+from portal.x12.body import Body
+from portal.x12.definitions.segments import element_label
+from portal.x12.envelopes import TransactionSet
+from portal.x12.faults import Fault, quoted
+from portal.x12.segments import Segment
+
+
+def is_wrong_count(fault: Fault) -> bool:
+    return fault.tag in ("SE", "GE", "IEA") and fault.element == 1
+
+
+def with_counts_waived(faults: Sequence[Fault]) -> list[Fault]:
+    return [replace(fault, severity="warning") if is_wrong_count(fault) else fault for fault in faults]
+
+
+def counts_are_trusted(partnership: Partnership | None, faults: Sequence[Fault]) -> bool:
+    """Trust ends where CTT counts other lines too: then some were probably lost."""
+    if partnership is None or not any(map(is_wrong_count, faults)):
+        return False
+    lines_are_off = any((fault.tag, fault.element) == ("CTT", 1) for fault in faults)
+    return partnership.profile.trust_counts and not lines_are_off
+
+
+def place_of(fault: Fault) -> str:
+    """Such as "PO102@7": the element, and the number in the file of its segment."""
+    return f"{fault.tag}{fault.element:02}@{fault.segment}"
+
+
+def stored_parcel(document: InboundDocument) -> Parcel:
+    """An X12 set read again from its own text, with the supplied values and without the envelope's faults."""
+    parcel = Parcel(
+        document.position,
+        document.kind,
+        document.envelope,
+        document.text,
+        first_segment=document.first_segment,
+        separator=document.separator,
+    )
+    parcel.reading, parcel.faults = _read(parcel)
+    return amended(parcel, document.ruling.values)
+
+
+def amended(parcel: Parcel, values: Mapping[str, str]) -> Parcel:
+    """`values` are by `place_of`. Each leaves a warning that says what the buyer had written."""
+    if not values:
+        return parcel
+    segments = _segments(parcel)
+    notes = []
+    for place, value in values.items():
+        name, _, position = place.partition("@")
+        tag, element = name[:-2], int(name[-2:])
+        segment = segments[int(position) - (parcel.first_segment or 1)]
+        written = f"was {quoted(segment.at(element))}" if segment.at(element) else "was missing"
+        message = f"{element_label(tag, element)} {written}; an admin supplied {quoted(value)}"
+        notes.append(Fault("warning", message, int(position), tag, element))
+        segment.extend([""] * (element + 1 - len(segment)))
+        segment[element] = value
+    result = replace(parcel, text="\n".join(map(parcel.separator.join, segments)))
+    _, faults_as_written = _read(parcel)
+    enveloping = [fault for fault in parcel.faults if fault not in faults_as_written]
+    result.reading, faults = _read(result)
+    result.faults = [*enveloping, *notes, *faults]
+    return result
+
+
+def _segments(parcel: Parcel) -> list[Segment]:
+    return [Segment(line.split(parcel.separator)) for line in parcel.text.split("\n")]
+
+
+def _read(parcel: Parcel) -> tuple[Reading, list[Fault]]:
+    header = Segment(parcel.text.partition("\n")[0].split(parcel.separator))
+    body = Body.of(TransactionSet(header, parcel.first_segment or 1, parcel.separator, parcel.text), parcel.component)
+    read = DOCUMENT_TYPES[parcel.kind].read
+    return read(body) if read else Reading(), body.faults

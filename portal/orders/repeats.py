@@ -1,0 +1,277 @@
+"""Says what an 850 means beside the orders that have its number: what its purpose makes plain, or what to ask."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from enum import StrEnum
+
+from django.db.models import QuerySet
+
+from portal.exchange.inbound import rulings
+from portal.exchange.models import InboundDocument
+from portal.orders import lifecycle
+from portal.orders.lifecycle import Status
+from portal.orders.lookup import near_matches, newest_of
+from portal.orders.matching import LineFinder, plain_label
+from portal.orders.models import Order
+from portal.orders.reading import CANCELS, REPLACE
+from portal.orders.values import OrderLine, PurchaseOrder
+from portal.partners.models import Partnership
+
+ADD = "02"
+CHANGE = "04"
+_COPY = "07"
+_REISSUE = "18"
+_CANCEL_TO_REISSUE = re.compile(r"^(BEG|BCH)(.)17\2", re.MULTILINE)
+# Purposes that speak of an order which should be here already.
+_ABOUT_AN_ORDER = (*CANCELS, ADD, CHANGE, REPLACE)
+_BLANKETS = ("BK", "BE", "KA", "KB", "KC")
+# PO dates this far apart are those of two orders, not of an order and its correction.
+_ANOTHER_SEASON = timedelta(days=90)
+
+
+class Choice(StrEnum):
+    REPLACEMENT = "replacement"
+    CHANGE = "change"
+    NEW = "new"
+    CANCEL = "cancel"
+    DISMISS = "dismiss"
+    # Never offered: it is plain, or it is not.
+    DUPLICATE = "duplicate"
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """`plain` is what to do without asking. Otherwise a person picks one of `choices`, or dismisses the document.
+
+    orders: those that it may be about.
+    setting: the profile's field that remembers the choice; empty where this case must be asked each time.
+    awaits_order: the order that it speaks of may still come.
+    """
+
+    orders: Sequence[Order] = ()
+    plain: Choice | None = None
+    reason: str = ""
+    choices: tuple[Choice, ...] = ()
+    setting: str = ""
+    awaits_order: bool = False
+
+
+def case_of(value: PurchaseOrder, document: InboundDocument, partnership: Partnership, known: Sequence[Order]) -> Case:
+    """`known` are the partnership's orders with this number, test or production like the document, oldest first."""
+    same = [order for order in known if order.release == value.header.release]
+    if value.purpose in _ABOUT_AN_ORDER:
+        return _about_an_order(value, document, partnership, same, known)
+    twin = next((order for order in reversed(known) if order.fingerprint == value.fingerprint), None)
+    if twin and not same:
+        # The order has moved on to a later revision number.
+        return Case([twin], Choice.DUPLICATE)
+    return _original(value, document, same, twin) if same else Case(plain=Choice.NEW)
+
+
+def _original(value: PurchaseOrder, document: InboundDocument, same: Sequence[Order], twin: Order | None) -> Case:
+    order = same[-1]
+    restated = _last_restatement(order)
+    is_restated_so = restated is not None and restated.ruling.fingerprint == value.fingerprint
+    if twin and value.purpose == _COPY:
+        return Case([twin], Choice.DUPLICATE)
+    if order.status in (Status.CANCELLED, Status.CANCEL_PENDING):
+        return _after_a_cancel(value, document, order)
+    if is_restated_so:
+        return Case([order], Choice.DUPLICATE)
+    if twin == order and restated and not _came_before(document, order):
+        reason = f"{order} has come again as it first was, after another version replaced it."
+        return Case([order], reason=reason, choices=_open_to(order, Choice.REPLACEMENT, Choice.NEW))
+    if twin:
+        return Case([twin], Choice.DUPLICATE)
+    return _with_other_content(value, same)
+
+
+def _after_a_cancel(value: PurchaseOrder, document: InboundDocument, order: Order) -> Case:
+    if _came_before(document, order):
+        reason = f"{order} has been cancelled since, and this is the very file that first brought it."
+        return Case([order], reason=reason, choices=(Choice.NEW,))
+    if value.purpose == _REISSUE or _reissue_is_awaited(order):
+        return Case([order], Choice.NEW)
+    fate = "was cancelled" if order.status == Status.CANCELLED else "is being cancelled"
+    reason = f"{order} {'is void' if order.voided_at else fate}, and has now been sent again."
+    return Case([order], reason=reason, choices=(Choice.NEW,), setting="on_reissued_order")
+
+
+def _with_other_content(value: PurchaseOrder, same: Sequence[Order]) -> Case:
+    order = same[-1]
+    here = f"{order} is already here with other content"
+    either = _open_to(order, Choice.REPLACEMENT, Choice.NEW)
+    if value.header.order_type not in _BLANKETS and any(each.header.order_type in _BLANKETS for each in same):
+        reason = f"{here}: it began as a blanket order, and this looks like a release, but has no number of its own."
+        # A second release must not take the place of the first without a word.
+        is_first = order.header.order_type in _BLANKETS and order.status not in lifecycle.PENDING
+        may_remember = is_first or order.partnership.profile.on_blanket_release != Choice.REPLACEMENT
+        return Case([order], reason=reason, choices=either, setting="on_blanket_release" if may_remember else "")
+    if _is_another_season(value, order):
+        reason = f"{here}, dated {order.header.day:%d %b %Y}. The buyer may be using the number again."
+        return Case([order], reason=reason, choices=either[::-1], setting="on_reused_number")
+    if order.status in lifecycle.FINAL:
+        reason = f"{here}, and is closed: it was {order.get_status_display().lower()}."
+        setting = "on_reissued_order" if order.status == Status.REJECTED else ""
+        return Case([order], reason=reason, choices=either, setting=setting)
+    choices = (*either, Choice.CANCEL)
+    if _began_as_a_replacement(order):
+        reason = f"{here}, and began as a replacement. This may be the older original, arriving late."
+        return Case([order], reason=reason, choices=choices)
+    # A confirmation or an information copy that differs is not the habit that was remembered.
+    setting = "on_altered_order" if value.purpose in ("00", _REISSUE) else ""
+    reason = f"{here}, and this one does not say that it replaces it."
+    return Case([order], reason=reason, choices=choices, setting=setting)
+
+
+def _about_an_order(
+    value: PurchaseOrder,
+    document: InboundDocument,
+    partnership: Partnership,
+    same: Sequence[Order],
+    known: Sequence[Order],
+) -> Case:
+    releases = newest_of(known)
+    if not same and (value.header.release or len(releases) != 1):
+        return _without_its_order(value, document, partnership, releases)
+    order = same[-1] if same else releases[0]
+    if value.purpose in CANCELS:
+        return Case([_order_that_has_it(document, same) or order], Choice.CANCEL)
+    if earlier := _order_that_has_it(document, same):
+        return Case([earlier], Choice.DUPLICATE)
+    untouched = order.revision == 1 and order.status not in lifecycle.PENDING
+    if untouched and order.fingerprint == value.fingerprint and _began_as_a_replacement(order):
+        return Case([order], Choice.DUPLICATE)
+    if order.status in lifecycle.FINAL:
+        if _was_taken_already(document, order):
+            return Case([order], Choice.DUPLICATE)
+        reason = f"It alters {order}, which is closed. {lifecycle.why_not(lifecycle.Move.CHANGE, order.standing)}"
+        return Case([order], reason=reason, choices=(Choice.NEW,))
+    if _is_another_season(value, order) and order.header.order_type not in _BLANKETS and _shares_no_item(value, order):
+        reason = f"It alters {order}, but ours is dated {order.header.day:%d %b %Y} and has none of its items."
+        return Case([order], reason=reason, choices=(Choice.NEW, Choice.REPLACEMENT), awaits_order=True)
+    if value.purpose == ADD:
+        reason = f"It says to add to {order}, but not whether its lines are new ones or all of them."
+        return Case([order], reason=reason, choices=(Choice.CHANGE, Choice.REPLACEMENT, Choice.NEW))
+    if value.purpose == CHANGE and (silent := left_out(value, order)):
+        labels = ", ".join(line.label for line in silent[:10])
+        reason = f"It changes {order}, but does not mention line {labels}, which may be unchanged or cancelled."
+        return Case([order], reason=reason, choices=(Choice.CHANGE, Choice.REPLACEMENT), setting="on_partial_change")
+    return Case([order], Choice.REPLACEMENT)
+
+
+def _without_its_order(
+    value: PurchaseOrder, document: InboundDocument, partnership: Partnership, releases: Sequence[Order]
+) -> Case:
+    cancels = value.purpose in CANCELS
+    release = value.header.release
+    name = f"PO {value.header.number}" + (f", release {release}" if release else "")
+    near = releases or near_matches(partnership, value.header.number, is_test=document.envelope.is_test)
+    reason = f"It {'cancels' if cancels else 'alters'} {name}, which has not arrived."
+    if releases and not release:
+        reason = (
+            f"{name} has several releases ({', '.join(each.release for each in releases[:10])}), and it names none."
+        )
+    elif near:
+        reason += f" We do have {'; '.join(map(str, near[:5]))}."
+    else:
+        reason += " It will be applied when that comes."
+    still_open = [order for order in near if order.status not in lifecycle.FINAL]
+    choices: list[Choice] = []
+    if still_open:
+        choices += [Choice.CANCEL] if cancels else [Choice.REPLACEMENT]
+        if value.purpose in (ADD, CHANGE):
+            choices.append(Choice.CHANGE)
+    if not cancels:
+        choices.append(Choice.NEW)
+    case = Case(still_open, reason=reason, choices=tuple(choices), awaits_order=True)
+    if not near and not cancels:
+        return replace(case, setting="on_unknown_replacement")
+    if len(releases) != 1 or not _is_later_revision(release, releases[0]):
+        return case
+    if cancels and still_open and partnership.profile.on_new_release == Choice.REPLACEMENT:
+        return Case(still_open, Choice.CANCEL)
+    is_whole = value.purpose == REPLACE or (value.purpose == CHANGE and not left_out(value, releases[0]))
+    return replace(case, setting="on_new_release") if is_whole else case
+
+
+def _is_later_revision(release: str, order: Order) -> bool:
+    """For a buyer that counts revisions in the release number. One that arrives late must not undo a newer one."""
+    earlier = plain_label(order.release)
+    later = plain_label(release)
+    return (len(later), later) > (len(earlier), earlier)
+
+
+def twins_in(order: Order, value: PurchaseOrder) -> list[OrderLine | None]:
+    """For each line of the 850, the order's open line that it restates: by number or, with none, by product id."""
+    finder = LineFinder(order.open_lines())
+    taken: set[int] = set()
+    twins = []
+    for line in value.lines:
+        found = finder.numbered(line.line_id) if line.line_id else finder.with_ids(each for _, each in line.ids)
+        twin = next((each for each in found if each.key not in taken), None)
+        if twin:
+            taken.add(twin.key)
+        twins.append(twin)
+    return twins
+
+
+def left_out(value: PurchaseOrder, order: Order) -> list[OrderLine]:
+    named = {twin.key for twin in twins_in(order, value) if twin}
+    return [line for line in order.open_lines() if line.key not in named]
+
+
+def _open_to(order: Order, *choices: Choice) -> tuple[Choice, ...]:
+    """A closed order can only be followed by a new one."""
+    return (Choice.NEW,) if order.status in lifecycle.FINAL else choices
+
+
+def _is_another_season(value: PurchaseOrder, order: Order) -> bool:
+    ours, theirs = order.header.day, value.header.day
+    return ours is not None and theirs is not None and abs(theirs - ours) >= _ANOTHER_SEASON
+
+
+def _shares_no_item(value: PurchaseOrder, order: Order) -> bool:
+    return {line.item for line in value.lines}.isdisjoint(line.item for line in order.open_lines())
+
+
+def _documents_of(order: Order) -> QuerySet[InboundDocument]:
+    return InboundDocument.objects.filter(thread=order.thread, kind="850", status=InboundDocument.Status.APPLIED)
+
+
+def _last_restatement(order: Order) -> InboundDocument | None:
+    """The latest 850 that was taken as the order's new content without saying so itself."""
+    if order.revision == 1 and order.first_answered_at is None and order.partnership.profile.choreography == "open":
+        return None
+    return _documents_of(order).filter(ruled__has_key="fingerprint").defer("text").order_by("pk").last()
+
+
+def _came_before(document: InboundDocument, order: Order) -> bool:
+    return _documents_of(order).filter(file__digest=document.file.digest, position=document.position).exists()
+
+
+def _order_that_has_it(document: InboundDocument, same: Sequence[Order]) -> Order | None:
+    """A file that comes again speaks of the order that it was for, not of a later one with that number."""
+    return next((order for order in same[:-1] if _came_before(document, order)), None)
+
+
+def _reissue_is_awaited(order: Order) -> bool:
+    """Whether the buyer's cancel said that the order would be issued again."""
+    documents = InboundDocument.objects.filter(thread=order.thread, status=InboundDocument.Status.APPLIED)
+    return any(_CANCEL_TO_REISSUE.search(text) for text in documents.values_list("text", flat=True))
+
+
+def _was_taken_already(document: InboundDocument, order: Order) -> bool:
+    """Whether the same segments, from BEG to the last before SE, are among the order's documents."""
+    content = document.text.split("\n")[1:-1]
+    return any(text.split("\n")[1:-1] == content for text in _documents_of(order).values_list("text", flat=True))
+
+
+def _began_as_a_replacement(order: Order) -> bool:
+    source = InboundDocument.objects.filter(pk__in=order.revisions.filter(number=1).values("source")).first()
+    if source is None or not source.separator:
+        return False
+    first: PurchaseOrder | None = rulings.stored_parcel(source).reading.value
+    return first is not None and first.purpose in _ABOUT_AN_ORDER
