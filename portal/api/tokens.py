@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db import IntegrityError, transaction
@@ -13,7 +14,7 @@ from portal.core.errors import Forbidden, Refusal
 from portal.core.subjects import subject_of
 from portal.partners import audit
 from portal.partners.actors import Actor
-from portal.partners.models import Organisation
+from portal.partners.models import AuditEvent, Organisation, User
 
 # Lets a person, or a scanner for leaked secrets, see what the string is.
 _PREFIX = "ackline_"
@@ -47,6 +48,23 @@ def revoke(token: Token, *, by: Actor) -> None:
     _require_lead(token.organisation, by)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         _record(token, "token.revoked", "Revoked the", by)
+
+
+def made_by(user: User, *, by: Actor) -> QuerySet[Token]:
+    """The live tokens that a person made, of those that the actor manages."""
+    # A token keeps only its maker's name, which two people may share. The audit log knows who it was.
+    made = AuditEvent.objects.filter(user=user, action="token.made").values_list("after", flat=True)
+    live = Token.objects.filter(organisation__in=organisations_of(by), revoked_at=None)
+    return live.filter(pk__in=[after["id"] for after in made]).select_related("organisation").order_by("pk")
+
+
+@transaction.atomic
+def revoke_made_by(user: User, token_ids: Collection[int], *, by: Actor) -> int:
+    """Returns how many of them were still live."""
+    chosen = [token for token in made_by(user, by=by) if token.pk in token_ids]
+    for token in chosen:
+        revoke(token, by=by)
+    return len(chosen)
 
 
 def find(secret: str) -> Token | None:

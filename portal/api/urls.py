@@ -22,4 +22,5 @@ urlpatterns = [
     path("api/v1/", include((_patterns, _app), _namespace)),
     path("api-tokens/", views.token_list, name="api-tokens"),
     path("api-tokens/<id:token_id>/revoke/", views.revoke, name="api-token-revoke"),
+    path("api-tokens/made-by/<id:user_id>/revoke/", views.revoke_made_by, name="api-tokens-revoke-made-by"),
 ]

@@ -11,14 +11,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_GET, require_http_methods
+from django.views.decorators.http import require_GET, require_http_methods, require_POST
 
 from portal.api import tokens
 from portal.api.models import Token
 from portal.api.version_1 import errors
 from portal.core.errors import Refusal
+from portal.core.typed_input import read_id
 from portal.partners.access import actor_of
 from portal.partners.models import Organisation
+from portal.partners.users import people
 
 _PAGE_SIZE = 50
 
@@ -81,6 +83,19 @@ def revoke(request: HttpRequest, token_id: int) -> HttpResponse:
     tokens.revoke(token, by=actor_of(request))
     messages.success(request, f'The token "{token}" is revoked.')
     return redirect("api-tokens")
+
+
+@require_POST
+def revoke_made_by(request: HttpRequest, user_id: int) -> HttpResponse:
+    actor = actor_of(request)
+    people.require_manager(actor)
+    maker = get_object_or_404(people.managed_people(actor), pk=user_id)
+    ticked = [pk for pk in map(read_id, request.POST.getlist("token")) if pk]
+    if count := tokens.revoke_made_by(maker, ticked, by=actor):
+        messages.success(request, f"Revoked {count} API token{'s' if count > 1 else ''} that {maker} made.")
+    else:
+        messages.info(request, "No token was revoked. Tick those that should stop working.")
+    return redirect("person", maker.pk)
 
 
 @require_GET

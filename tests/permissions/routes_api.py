@@ -73,5 +73,6 @@ ROUTES = [
     api("pickup", "POST", (404, 403, 403, 200), sent),
     Route("api-tokens", "GET", (SIGN_IN, 403, 403, 403, 403, 200)),
     Route("api-token-revoke", "POST", (SIGN_IN, 403, 403, 403, 403, 302), token),
+    Route("api-tokens-revoke-made-by", "POST", (SIGN_IN, 403, 403, 403, 403, 302), lambda scene: [scene.world.rep.pk]),
     Route("ship-from", "GET", (SIGN_IN, 200, 403, 200, 403, 403)),
 ]
