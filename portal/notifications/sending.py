@@ -22,8 +22,32 @@ _KEPT = timedelta(days=30)
 _OWN_FAULTS = (SMTPRecipientsRefused, SMTPDataError, ValueError)
 
 
+class _Session:
+    """A connection to the mail server, which may take only so many messages on each."""
+
+    def __init__(self) -> None:
+        self.connection = get_connection()
+        self.is_used = False
+
+    def send(self, email: EmailMultiAlternatives) -> None:
+        if self.is_used:
+            # Servers word their limit in many ways, or just hang up. Only a new connection tells it from an outage.
+            with suppress(OSError):
+                self.connection.send_messages([email])
+                return
+            self.close()
+        self.connection.open()
+        self.is_used = True
+        self.connection.send_messages([email])
+
+    def close(self) -> None:
+        self.is_used = False
+        with suppress(OSError):
+            self.connection.close()
+
+
 def send_due() -> None:
-    connection = get_connection()
+    session = _Session()
     outage = None
     try:
         for message in _claimed():
@@ -32,16 +56,14 @@ def send_due() -> None:
                 _fail(message, outage)
                 continue
             try:
-                connection.open()
-                connection.send_messages([_email(message)])
+                session.send(_email(message))
             except (OSError, ValueError) as error:
                 outage = None if isinstance(error, _OWN_FAULTS) else error
                 _fail(message, error)
             else:
                 Message.objects.filter(pk=message.pk).update(sent_at=timezone.now(), next_attempt_at=None)
     finally:
-        with suppress(OSError):
-            connection.close()
+        session.close()
 
 
 def forget_old() -> None:

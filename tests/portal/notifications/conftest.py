@@ -21,6 +21,8 @@ class PostOffice:
 
     def __init__(self):
         self.port, self.received, self.refusing, self._server = free_port(), [], {}, None
+        # What it answers when a connection has had its one message; "" hangs up. None for no such limit.
+        self.at_the_limit = None
 
     def open(self, **options):
         self.close()
@@ -31,6 +33,15 @@ class PostOffice:
         if self._server:
             self._server.stop()
             self._server = None
+
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if self.at_the_limit is not None and getattr(session, "has_sent", False):
+            if not self.at_the_limit:
+                server.transport.abort()
+            return self.at_the_limit
+        session.has_sent = True
+        envelope.mail_from = address
+        return "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refusing:

@@ -55,6 +55,15 @@ def test_mail_waits_out_a_server_that_is_down_and_then_arrives_once(world, post,
         assert post.run() == {}
 
 
+@pytest.mark.parametrize("reply", ["421 Too many messages", "452 Too many messages in one session", ""])
+def test_a_servers_limit_for_one_connection_delays_nobody(post, order, reply):
+    post.at_the_limit = reply
+    with at(0):
+        post.run()
+    assert len(post.received) == 3
+    assert list(Message.objects.values_list("failures", flat=True)) == [0, 0, 0]
+
+
 def test_one_refused_address_holds_up_nobody_and_is_given_up_after_three_days(world, post, order):
     post.refusing[world.rep.email] = "450 Mailbox busy"
     with at(0):
