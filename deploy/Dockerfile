@@ -1,10 +1,12 @@
 # Build from the project's root: docker build --file deploy/Dockerfile --tag ackline .
 FROM python:3.11-slim-bookworm
 
-# Pango and a font for the PDFs; PostgreSQL's tools for `ackline backup`, of the same release as the server.
+# Pango and fonts for the PDFs, with Noto for the scripts that Liberation lacks.
+# PostgreSQL's tools for `ackline backup`, of the same release as the server.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends \
-        fonts-liberation libharfbuzz-subset0 libpango-1.0-0 libpangoft2-1.0-0 postgresql-client-15 \
+        fonts-liberation fonts-noto-cjk fonts-noto-core \
+        libharfbuzz-subset0 libpango-1.0-0 libpangoft2-1.0-0 postgresql-client-15 \
     && rm -rf /var/lib/apt/lists/*
 
 COPY . /src
