@@ -40,7 +40,7 @@ class LocalMarks:
 
 class RedisMarks:
     def __init__(self) -> None:
-        self.redis = Redis.from_url(settings.CELERY_BROKER_URL, **settings.REDIS_TIMEOUTS)
+        self.redis = Redis.from_url(settings.CELERY_BROKER_URL, **settings.REDIS_CLIENT_OPTIONS)
 
     def exists(self, name: str) -> bool:
         return bool(self.redis.exists(f"ackline:{name}"))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from portal.site.settings.environment import DATA_DIR, POSTGRES_URL, REDIS_URL, choice, env
+from portal.site.settings.redis_address import read_redis_address
 
 
 def _postgres() -> dict[str, Any]:
@@ -14,7 +15,9 @@ def _postgres() -> dict[str, Any]:
         raise SystemExit("DATABASE_URL cannot be read. End it with /NAME, and percent-encode signs in the password.")
     # Without these, a server that has vanished holds a request for as long as the system's TCP timeouts.
     patience = {"connect_timeout": 5, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-    return {**database, "OPTIONS": {**patience, **database.get("OPTIONS", {})}}
+    options = {**patience, **database.get("OPTIONS", {})}
+    # A cursor on the server would outlast its transaction, after which a pooler lends the connection to another.
+    return {**database, "OPTIONS": options, "DISABLE_SERVER_SIDE_CURSORS": True}
 
 
 _sqlite: dict[str, Any] = {
@@ -41,9 +44,15 @@ OUTER_MIDDLEWARE = [
 
 EMBEDDED_WORKER = not REDIS_URL
 REDIS_TIMEOUTS = {"socket_connect_timeout": 2, "socket_timeout": 5}
-CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+_redis = read_redis_address(REDIS_URL)
+_redis_options = REDIS_TIMEOUTS | _redis.options
+REDIS_CLIENT_OPTIONS = _redis_options | _redis.tls
+CELERY_BROKER_URL = _redis.url or "memory://localhost/"
+# Celery prefers the variable CELERY_BROKER_URL to the setting of that name, and these two to both.
+CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = CELERY_BROKER_URL
+CELERY_BROKER_USE_SSL = _redis.tls or False
 # A request tries the broker once, because the sweeps make up for it. Workers try for ever.
-CELERY_BROKER_TRANSPORT_OPTIONS = {**REDIS_TIMEOUTS, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
+CELERY_BROKER_TRANSPORT_OPTIONS = {**_redis_options, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False

@@ -46,5 +46,8 @@ def _one_at_a_time() -> Iterator[None]:
             yield
     else:
         with closing(connection.copy()) as session, session.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
+            # Held by a transaction: behind a pooler, a session's lock would outlive this process.
+            session.set_autocommit(False)
+            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
             yield
