@@ -17,7 +17,7 @@ _COLUMNS = {"next_interchange": "interchange_control", "next_group": "group_cont
 
 
 def counter_of(partnership: Partnership) -> ControlCounter:
-    return ControlCounter.objects.filter(address=address_of(partnership)).first() or ControlCounter()
+    return ControlCounter.of(address_of(partnership))
 
 
 def sharing_ids(partnership: Partnership) -> list[int]:
@@ -31,7 +31,7 @@ def set_next_numbers(partnership: Partnership, interchange: int | None, group: i
     """None leaves a number as it is. A mistyped one can be lowered again, but not to any that was sent."""
     by.require_admin()
     partnership = lock(partnership)
-    counter = _lock_counter(address_of(partnership))
+    counter = ControlCounter.locked(address_of(partnership))
     wanted = zip(_COLUMNS, (interchange, group), strict=True)
     after = {name: number for name, number in wanted if number is not None and number != getattr(counter, name)}
     if not after:
@@ -58,7 +58,7 @@ def carry_over(old_address: str, partnership: Partnership, *, by: Actor) -> None
     new_address = address_of(partnership)
     if new_address == old_address:
         return
-    locked = {address: _lock_counter(address) for address in sorted((old_address, new_address))}
+    locked = {address: ControlCounter.locked(address) for address in sorted((old_address, new_address))}
     old, new = locked[old_address], locked[new_address]
     for name in _COLUMNS:
         setattr(new, name, max(getattr(old, name), getattr(new, name)))
@@ -67,10 +67,6 @@ def carry_over(old_address: str, partnership: Partnership, *, by: Actor) -> None
     summary = f"Carried the control numbers of {partnership} over to its new ids"
     before, after = {"address": old_address}, {"address": new_address}
     audit.record(by, "partnership.moved", partnership.subject, summary, before=before, after=after)
-
-
-def _lock_counter(address: str) -> ControlCounter:
-    return ControlCounter.objects.select_for_update().get_or_create(address=address)[0]
 
 
 def _highest_used(partnership: Partnership, column: str) -> int:

@@ -371,9 +371,29 @@ class InboundDocument(models.Model):
 class ControlCounter(models.Model):
     """The next control numbers for a pair of ISA ids, which several partnerships may share."""
 
+    # The address of the row that says where new counters start. A restore leaves one, since ids that were first
+    # used after the backup have no counter in it.
+    START = "*"
+
     address = models.CharField(max_length=90, unique=True)
     next_interchange = models.PositiveIntegerField(default=1)
     next_group = models.PositiveIntegerField(default=1)
 
     def __str__(self) -> str:
         return self.address
+
+    @classmethod
+    def of(cls, address: str) -> "ControlCounter":
+        """Unsaved, where these ids have not been used yet."""
+        return cls.objects.filter(address=address).first() or cls(address=address, **cls._first_numbers())
+
+    @classmethod
+    def locked(cls, address: str) -> "ControlCounter":
+        counters = cls.objects.select_for_update()
+        found = counters.filter(address=address).first()
+        return found or counters.get_or_create(address=address, defaults=cls._first_numbers())[0]
+
+    @classmethod
+    def _first_numbers(cls) -> dict[str, int]:
+        start = cls.objects.filter(address=cls.START).first() or cls()
+        return {"next_interchange": start.next_interchange, "next_group": start.next_group}

@@ -10,21 +10,24 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from django.conf import settings
 from django.db import connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from portal.core.errors import Refusal
+from portal.exchange.models import ControlCounter
+from portal.site.database_move import move_to_postgresql
+from portal.version import VERSION
 
 _MANIFEST, _KEY = "manifest.json", "secret-key"
 _DUMPS = {"sqlite": "ackline.sqlite3", "postgresql": "ackline.pgdump"}
-_NAMES = {"sqlite": "SQLite", "postgresql": "PostgreSQL"}
 _KEPT_BEFORE_MIGRATING = 5
 
 
@@ -35,12 +38,15 @@ class Manifest:
     migrations: list[str]
     # Tells whether a key is the one that encrypted the stored secrets, without giving the key away.
     key_check: str
+    release: str = ""
 
 
 @dataclass(frozen=True)
 class Restored:
     made_at: str
     key_matches: bool
+    # Whether the key that it was made with is in the file.
+    has_key: bool = False
 
 
 def back_up(target: Path) -> None:
@@ -51,7 +57,7 @@ def back_up(target: Path) -> None:
         raise Refusal("There is no installation here to back up. Check ACKLINE_DATA_DIR or DATABASE_URL.")
     applied = sorted(".".join(key) for key in MigrationRecorder(connection).applied_migrations())
     made_at = timezone.now().isoformat(timespec="seconds")
-    manifest = Manifest(connection.vendor, made_at, applied, _key_check(settings.SECRET_KEY))
+    manifest = Manifest(connection.vendor, made_at, applied, _key_check(settings.SECRET_KEY), VERSION)
     with _scratch(target.parent, f"Cannot write the backup {target}") as folder:
         dump = folder / _DUMPS[connection.vendor]
         packed = folder / "backup.zip"
@@ -84,7 +90,7 @@ def before_migrating() -> Path:
     return target
 
 
-def restore(source: Path) -> Restored:
+def restore(source: Path, *, skip_control_numbers: int = 0) -> Restored:
     """Fills an empty installation, wholly or not at all. Nothing is ever overwritten."""
     with _opened(source) as (archive, manifest):
         _require_fit(manifest)
@@ -92,26 +98,43 @@ def restore(source: Path) -> Restored:
         with _scratch(beside, f"Cannot restore {source}") as folder:
             dump = Path(archive.extract(_DUMPS[manifest.database], folder))
             key = settings.SECRET_KEY
-            if _KEY in archive.namelist() and _key_is_in_data_folder():
+            has_key = _KEY in archive.namelist()
+            if has_key and connection.vendor == "sqlite" and _key_is_in_data_folder():
                 # The key that is there was made at this start, and has protected nothing.
                 key = archive.read(_KEY).decode()
                 (folder / _KEY).touch(0o600)
                 (folder / _KEY).write_text(key)
                 (folder / _KEY).replace(settings.DATA_DIR / _KEY)
-            _load(dump)
-    return Restored(manifest.made_at, _key_check(key) == manifest.key_check)
+            _load(dump, manifest, _skipping(skip_control_numbers))
+    key_matches = manifest.key_check in map(_key_check, [key, *settings.SECRET_KEY_FALLBACKS])
+    return Restored(manifest.made_at, key_matches, has_key)
+
+
+def _skipping(count: int) -> str:
+    """The SQL that moves every counter on, those that are yet to be made included.
+
+    Not through the model, since the backup may be of an earlier schema.
+    """
+    if not count:
+        return ""
+    table = ControlCounter._meta.db_table
+    return f"""
+        INSERT INTO {table} (address, next_interchange, next_group) VALUES ('{ControlCounter.START}', 1, 1)
+        ON CONFLICT (address) DO NOTHING;
+        UPDATE {table} SET next_interchange = next_interchange + {count:d}, next_group = next_group + {count:d};
+    """
 
 
 def _require_fit(manifest: Manifest) -> None:
-    if manifest.database != connection.vendor:
-        advice = "Set" if manifest.database == "postgresql" else "Unset"
-        raise Refusal(
-            f"This is a backup of a {_NAMES[manifest.database]} database. {advice} DATABASE_URL to restore it."
-        )
+    if manifest.database == "postgresql" and connection.vendor == "sqlite":
+        raise Refusal("This is a backup of a PostgreSQL database. Set DATABASE_URL to restore it.")
     loader = MigrationLoader(None)
     known = {".".join(key) for name, each in loader.disk_migrations.items() for key in (name, *each.replaces)}
     if newer := sorted(set(manifest.migrations) - known):
-        raise Refusal(f"A later release made this backup: it has the migration {newer[0]}. Upgrade Ackline first.")
+        release = f" ({manifest.release})" if manifest.release not in ("", VERSION) else ""
+        raise Refusal(
+            f"A later release{release} made this backup: it has the migration {newer[0]}. Upgrade Ackline first."
+        )
     if _has_tables():
         elsewhere = "ACKLINE_DATA_DIR at a new folder" if connection.vendor == "sqlite" else "DATABASE_URL at a new one"
         raise Refusal(f"There is a database here already, and a restore overwrites nothing. Point {elsewhere}.")
@@ -121,8 +144,10 @@ def _require_fit(manifest: Manifest) -> None:
 def _opened(source: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
     try:
         with zipfile.ZipFile(source) as archive:
-            fields = json.loads(archive.read(_MANIFEST))
-            yield archive, Manifest(**{name: fields[name] for name in Manifest.__annotations__})
+            stored = json.loads(archive.read(_MANIFEST))
+            # An earlier release wrote fewer keys, and a later one may write more.
+            known = {field.name: stored[field.name] for field in fields(Manifest) if field.name in stored}
+            yield archive, Manifest(**known)
     except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError) as error:
         raise Refusal(f"{source} is damaged, or is not an Ackline backup ({error}).") from None
     except OSError as error:
@@ -169,11 +194,20 @@ def _dump(path: Path) -> None:
         live.backup(copy)
 
 
-def _load(path: Path) -> None:
-    connection.close()
-    if connection.vendor == "postgresql":
+def _load(path: Path, manifest: Manifest, adjustment: str) -> None:
+    """`adjustment` is SQL to run on what is restored."""
+    if manifest.database == "postgresql":
         _run_postgres_tool("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", str(path))
+        if adjustment:
+            with connection.cursor() as cursor:
+                cursor.execute(adjustment)
         return
+    with closing(sqlite3.connect(path)) as copy:
+        copy.executescript(adjustment)
+    if connection.vendor == "postgresql":
+        move_to_postgresql(path, manifest.migrations)
+        return
+    connection.close()
     name = connection.settings_dict["NAME"]
     # SQLite would replay the log of a database that was here before into the restored one.
     for leftover in (f"{name}-wal", f"{name}-shm"):
@@ -185,6 +219,11 @@ def _run_postgres_tool(name: str, *arguments: str) -> None:
     program = shutil.which(name)
     if not program:
         raise Refusal(f"{name} is not installed. Install PostgreSQL's client tools, as new as the server or newer.")
+    if _is_pooled_by_transaction():
+        raise Refusal(
+            f"DATABASE_URL leads to a pooler in transaction mode, whose connections {name} would leave unusable. "
+            "For this command, point it at PostgreSQL itself."
+        )
     # These are psql's arguments, with the database's name last. The password goes by the environment.
     (_, *server, database), secrets = connection.client.settings_to_cmd_args_env(connection.settings_dict, [])
     done = subprocess.run(
@@ -195,3 +234,19 @@ def _run_postgres_tool(name: str, *arguments: str) -> None:
     )
     if done.returncode:
         raise Refusal(f"{name} failed:", done.stderr.strip())
+
+
+def _is_pooled_by_transaction() -> bool:
+    """Otherwise each of two clients has one server process, and has it to itself."""
+    with closing(connection.copy()) as first, closing(connection.copy()) as second:
+        of_first, of_second = _server_processes(first), _server_processes(second)
+    return len(of_first) > 1 or len(of_second) > 1 or of_first == of_second
+
+
+def _server_processes(client: BaseDatabaseWrapper) -> set[int]:
+    seen = set()
+    with client.cursor() as cursor:
+        for _ in range(5):
+            cursor.execute("SELECT pg_backend_pid()")
+            seen.add(cursor.fetchone()[0])
+    return seen

@@ -41,7 +41,7 @@ def add(
 ) -> OutboundDocument:
     """Queues a reply to the document that came with `origin`. `rows` are its segments between ST and SE."""
     # The lock holds until commit, so no two documents share a number.
-    counter, _ = ControlCounter.objects.select_for_update().get_or_create(address=address_of(partnership))
+    counter = ControlCounter.locked(address_of(partnership))
     if max(counter.next_interchange, counter.next_group) > _LAST_CONTROL_NUMBER:
         raise Refusal(f"The control numbers for {partnership.buyer} are used up. Agree on new ids with them.")
     content = _write(partnership, kind, rows, origin, counter)
@@ -70,7 +70,7 @@ def add(
 
 def preview(partnership: Partnership, kind: str, rows: Sequence[Row], origin: Origin) -> bytes:
     """The document as it would be sent now. It uses up no control number."""
-    counter = ControlCounter.objects.filter(address=address_of(partnership)).first() or ControlCounter()
+    counter = ControlCounter.of(address_of(partnership))
     content = _write(partnership, kind, rows, origin, counter)
     _require_clean(content, kind, partnership)
     return content

@@ -4,10 +4,14 @@ import zipfile
 
 import pytest
 
+from portal.console import counters
 from portal.core.errors import Refusal
+from portal.exchange.models import ControlCounter
 from portal.site import backups
-from tests.portal.site.databases import KINDS, new_database
+from tests.faults.releases import FOLDER
+from tests.portal.site.databases import KINDS, SECRET_KEY, new_database
 from tests.support import edi
+from tests.support.processes import Installation
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -27,6 +31,7 @@ def test_a_restored_installation_has_everything_and_carries_on_past_the_skipped_
     (counter,) = before["controlNumbers"]
     counter["next_interchange"] += 100
     counter["next_group"] += 100
+    before["controlNumbers"].append({"address": "*", "next_interchange": 101, "next_group": 101})
     assert after == before
     assert after["passwords"] == ["sealed password"]
     assert int(edi.segments(reply, "ISA")[0][13]) == counter["next_interchange"]
@@ -38,6 +43,31 @@ def test_a_restore_under_another_secret_key_says_so(peopled, tmp_path):
         installation = copy.installation(ACKLINE_SECRET_KEY="another key")
         done = installation.run("restore", tmp_path / "backup.zip", "--skip-control-numbers", 0)
     assert "made with another secret key" in done.stderr
+
+
+def test_a_backup_from_before_a_change_of_key_is_restored_without_a_warning(peopled, tmp_path):
+    peopled("sqlite").installation().run("backup", tmp_path / "backup.zip")
+    with new_database("sqlite", tmp_path / "elsewhere") as copy:
+        installation = copy.installation(ACKLINE_SECRET_KEY="a newer key", ACKLINE_SECRET_KEY_FALLBACKS=SECRET_KEY)
+        assert installation.run("restore", tmp_path / "backup.zip", "--skip-control-numbers", 0).stderr == ""
+
+
+def test_ids_that_were_first_used_after_the_backup_skip_their_numbers_too(peopled, tmp_path):
+    peopled("sqlite").installation().run("backup", tmp_path / "backup.zip")
+    with new_database("sqlite", tmp_path / "elsewhere") as copy:
+        installation = copy.installation()
+        installation.run("restore", tmp_path / "backup.zip", "--skip-control-numbers", 100)
+        installation.run("ingest", installation.file("order.edi", edi.order_850()))
+        assert copy.rows("SELECT interchange_control, group_control FROM exchange_outbounddocument") == [(101, 101)]
+
+
+def test_a_partnership_that_is_opened_after_a_restore_shows_and_uses_the_skipped_numbers(world):
+    ControlCounter.objects.create(address=ControlCounter.START, next_interchange=101, next_group=101)
+    opened = world.partners("LATER", "Later Stores", "NEWCOMER", "Newcomer Supply")
+    assert counters.counter_of(opened).next_interchange == 101
+    counters.set_next_numbers(opened, None, 500, by=world.actor(world.admin))
+    world.ingest(edi.order_850(sender="LATER", receiver="NEWCOMER"))
+    assert list(opened.outbound.values_list("interchange_control", "group_control")) == [(101, 500)]
 
 
 @pytest.fixture
@@ -63,15 +93,16 @@ def test_a_backup_that_cannot_be_written_or_read_is_refused_with_the_cause(backu
         backups.restore(backup)
 
 
-def test_a_backup_from_a_later_release_or_the_other_database_is_refused(backup, tmp_path):
+def test_a_backup_from_a_later_release_is_refused_whatever_keys_its_manifest_has_gained(backup, tmp_path):
     with zipfile.ZipFile(backup) as archive:
         manifest = json.loads(archive.read("manifest.json"))
-    (other,) = set(KINDS) - {manifest["database"]}
-    for change, words in (
-        ({"migrations": ["orders.9999_later"]}, "later release"),
-        ({"database": other}, "DATABASE_URL"),
-    ):
-        with zipfile.ZipFile(tmp_path / "other.zip", "w") as archive:
-            archive.writestr("manifest.json", json.dumps(manifest | change))
-        with pytest.raises(Refusal, match=words):
-            backups.restore(tmp_path / "other.zip")
+    later = manifest | {"migrations": ["orders.9999_later"], "release": "9.0.0", "unheard_of": 1}
+    with zipfile.ZipFile(tmp_path / "later.zip", "w") as archive:
+        archive.writestr("manifest.json", json.dumps(later))
+    with pytest.raises(Refusal, match=r"A later release \(9\.0\.0\)"):
+        backups.restore(tmp_path / "later.zip")
+
+
+def test_a_backup_of_postgresql_does_not_go_into_sqlite(tmp_path):
+    done = Installation(tmp_path).run("restore", FOLDER / "0.1.0-postgresql.zip", "--skip-control-numbers", 0, exits=1)
+    assert "Set DATABASE_URL to restore it" in done.stderr

@@ -1,10 +1,8 @@
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
-from django.db.models import F
-
-from portal.exchange.models import ControlCounter
 from portal.site import backups
 from portal.site.management import base
 
@@ -18,7 +16,7 @@ def count(text: str) -> int:
 
 
 class Command(base.Command):
-    help = "Fills an empty installation from a backup."
+    help = "Fills an empty installation from a backup. One of SQLite also restores into PostgreSQL."
     uses_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -33,12 +31,12 @@ class Command(base.Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        restored = backups.restore(options["source"])
-        skip = options["skip_control_numbers"]
-        ControlCounter.objects.update(next_interchange=F("next_interchange") + skip, next_group=F("next_group") + skip)
+        restored = backups.restore(options["source"], skip_control_numbers=options["skip_control_numbers"])
         self.stdout.write(f"Restored the backup of {restored.made_at}. Next, run `ackline migrate` or `ackline serve`.")
         if not restored.key_matches:
             self.stderr.write(
-                "The backup was made with another secret key. Set ACKLINE_SECRET_KEY to that one, "
-                "or the stored passwords and keys of transports cannot be read."
+                "The backup was made with another secret key. Set ACKLINE_SECRET_KEY to that one, or add it to "
+                "ACKLINE_SECRET_KEY_FALLBACKS. Until then, transports' secrets and two-step codes cannot be read."
             )
+            if restored.has_key:
+                self.stderr.write(f"That key is in the backup: unzip -p {quote(str(options['source']))} secret-key")

@@ -1,0 +1,76 @@
+"""Behind PgBouncer in transaction mode, where each transaction may get another connection to the server."""
+
+import os
+from contextlib import suppress
+
+import psycopg
+import pytest
+from psycopg.conninfo import conninfo_to_dict
+
+from tests.portal.site.databases import new_database
+from tests.portal.site.deployments import GunicornAlone
+from tests.portal.site.fixtures import template
+from tests.support import edi, needs
+from tests.support.processes import Service, free_port, wait_for
+
+_SETTINGS = """
+[databases]
+pooled = {server}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = any
+pool_mode = transaction
+server_round_robin = 1
+"""
+
+
+def open_three_server_connections(url):
+    """They are then lent in turn, as on a busy portal."""
+    with (
+        suppress(psycopg.OperationalError),
+        psycopg.connect(url) as a,
+        psycopg.connect(url) as b,
+        psycopg.connect(url) as c,
+    ):
+        return [each.execute("SELECT 1") for each in (a, b, c)]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    program = needs.program("pgbouncer", "/usr/sbin/pgbouncer")
+    folder, port = tmp_path_factory.mktemp("pooler"), free_port()
+    url = f"postgres://anyone@127.0.0.1:{port}/pooled"
+    with new_database("postgresql", folder, template("postgresql")) as database:
+        server = conninfo_to_dict(database.url) | {"user": database.column("SELECT current_user")[0]}
+        settings = folder / "pgbouncer.ini"
+        settings.write_text(_SETTINGS.format(server=" ".join(map("=".join, server.items())), port=port))
+        # It refuses to run as root.
+        as_user = ["--user", "nobody"] if os.geteuid() == 0 else []
+        pooler = Service([program, *as_user, settings], None, folder / "pgbouncer.log").start()
+        try:
+            wait_for(lambda: pooler.require_running() or open_three_server_connections(url), "PgBouncer")
+            with GunicornAlone(database, DATABASE_URL=url) as site:
+                yield site
+        finally:
+            pooler.kill()
+
+
+def test_an_order_is_answered_and_exported(site):
+    buyer = site.visitor("buyer")
+    buyer.upload(edi.order_850(po="POOLED"))
+    site.visitor("rep").accept(site.order_id("POOLED"))
+    assert "POOLED" in buyer.get("/orders/?format=csv").text
+    assert buyer.get("/backorders/?format=csv").text.count("\n") == 1
+
+
+def test_a_migration_leaves_no_lock_for_the_next_to_wait_for(site):
+    site.installation.run("migrate")
+    locks = "pg_locks JOIN pg_database ON database = oid WHERE locktype = 'advisory' AND datname = current_database()"
+    assert site.database.count(locks) == 0
+
+
+def test_a_backup_is_refused_before_pg_dump_can_spoil_the_pools_connections(site):
+    assert "point it at PostgreSQL itself" in site.installation.run("backup", site.database.folder, exits=1).stderr
+    assert {site.visitor("buyer").get("/orders/").status_code for _ in range(4)} == {200}
