@@ -20,10 +20,10 @@ from portal.partners.actors import Actor
 from portal.partners.models import Partnership
 
 FIELDS = {
-    "folder": ("incoming_folder", "outgoing_folder", "delete_after_reading"),
+    "folder": ("incoming_folder", "outgoing_folder", "delete_after_reading", "write_final_name"),
     "sftp": (
-        *("host", "port", "username", "host_fingerprint"),
-        *("incoming_folder", "outgoing_folder", "delete_after_reading"),
+        *("host", "port", "username", "outgoing_username", "host_fingerprint"),
+        *("incoming_folder", "outgoing_folder", "delete_after_reading", "write_final_name"),
     ),
     "webhook": ("url", "payload"),
 }
@@ -33,9 +33,24 @@ def transport_of(partnership: Partnership) -> Transport | None:
     return Transport.objects.select_related("mailbox").filter(partnership=partnership).first()
 
 
+def other_buyers_in_mailbox(transport: Transport) -> list[str]:
+    """Whoever can write to its incoming folder can speak for these too."""
+    sharing = Partnership.objects.filter(transport__mailbox=transport.mailbox_id or 0)
+    others = sharing.exclude(buyer=transport.partnership.buyer_id)
+    return sorted(set(others.values_list("buyer__name", flat=True)))
+
+
 @transaction.atomic
 def configure(
-    partnership: Partnership, kind: str, *, by: Actor, password: str = "", private_key: str = "", **values: Any
+    partnership: Partnership,
+    kind: str,
+    *,
+    by: Actor,
+    password: str = "",
+    private_key: str = "",
+    outgoing_password: str = "",
+    outgoing_private_key: str = "",
+    **values: Any,
 ) -> Transport:
     """`values` are the kind's FIELDS. With no password and no key, those saved for the same account stay."""
     by.require_admin()
@@ -43,9 +58,13 @@ def configure(
     new = Transport(partnership=partnership, kind=kind, claimed_until=old.claimed_until if old else None, **values)
     if kind != Transport.Kind.WEBHOOK:
         _prepare_folders(new)
-    new.sealed_secrets = seal(_secrets(old, new, Secrets(password, private_key)))
+    secrets = _secrets(old, new, Secrets(password, private_key))
+    sending = _sending_secrets(old, new, Secrets(outgoing_password, outgoing_private_key))
+    new.sealed_secrets = seal(
+        replace(secrets, outgoing_password=sending.password, outgoing_private_key=sending.private_key)
+    )
     new.save()
-    after = {**_settings(new), "secretsChanged": bool(password or private_key)}
+    after = {**_settings(new), "secretsChanged": any((password, private_key, outgoing_password, outgoing_private_key))}
     summary = f"Set the transport of {partnership}: {new}"
     audit.record(by, "transport.changed", partnership.subject, summary, before=old and _settings(old), after=after)
     Mailbox.objects.filter(pk=new.mailbox_id or 0).update(
@@ -91,8 +110,8 @@ def _prepare_folders(transport: Transport) -> None:
     if not transport.incoming_folder and not transport.outgoing_folder:
         raise Refusal("Give an incoming folder, an outgoing folder, or both.")
     try:
-        incoming = _address(transport, transport.incoming_folder)
-        outgoing = _address(transport, transport.outgoing_folder)
+        incoming = _address(transport, transport.username, transport.incoming_folder)
+        outgoing = _address(transport, transport.outgoing_username or transport.username, transport.outgoing_folder)
         # Ackline would take its own replies in again before the buyer saw them.
         watched = Mailbox.objects.filter(address=outgoing).filter(
             transports__in=Transport.objects.exclude(pk=transport.pk)
@@ -108,12 +127,12 @@ def _prepare_folders(transport: Transport) -> None:
     transport.mailbox = Mailbox.objects.get_or_create(address=incoming)[0] if incoming else None
 
 
-def _address(transport: Transport, folder: str) -> str:
+def _address(transport: Transport, username: str, folder: str) -> str:
     if not folder:
         return ""
     if transport.kind == Transport.Kind.FOLDER:
         return str(permitted_path(folder))
-    return f"sftp://{transport.username}@{transport.host.lower()}:{transport.port}/{posixpath.normpath(folder)}"
+    return f"sftp://{username}@{transport.host.lower()}:{transport.port}/{posixpath.normpath(folder)}"
 
 
 def _secrets(old: Transport | None, new: Transport, given: Secrets) -> Secrets:
@@ -123,9 +142,24 @@ def _secrets(old: Transport | None, new: Transport, given: Secrets) -> Secrets:
     if new.kind == Transport.Kind.WEBHOOK:
         return kept if kept.signing_secret else _with_signing_secret(kept)
     secrets = kept if given == Secrets() else given
-    if new.kind == Transport.Kind.SFTP and secrets == Secrets():
+    if new.kind == Transport.Kind.SFTP and not (secrets.password or secrets.private_key):
         raise Refusal(f"Give a password or a private key for {new.username} at {new.host}.")
     return secrets
+
+
+def _sending_secrets(old: Transport | None, new: Transport, given: Secrets) -> Secrets:
+    """The password and key of the separate account for sending, if there is one."""
+    if not new.outgoing_username:
+        if given != Secrets():
+            raise Refusal("Give the user name for sending too, or leave its password and key empty.")
+        return given
+    same = old and (old.server_address, old.outgoing_username) == (new.server_address, new.outgoing_username)
+    if old and same and given == Secrets():
+        kept = _readable(old)
+        given = Secrets(kept.outgoing_password, kept.outgoing_private_key)
+    if given == Secrets():
+        raise Refusal(f"Give a password or a private key for {new.outgoing_username} at {new.host}.")
+    return given
 
 
 def _readable(transport: Transport) -> Secrets:

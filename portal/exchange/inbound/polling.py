@@ -1,30 +1,30 @@
 """Collects files from watched folders. None is read half-written, or moved before it is committed."""
 
-import hashlib
 import logging
 import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 
 from celery import shared_task
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.core import limits
-from portal.core.downloads import safe_name
 from portal.core.jobs import enqueue
 from portal.exchange import servers
 from portal.exchange.claims import claiming, unclaimed
 from portal.exchange.inbound import inbox
-from portal.exchange.inbound.routing import buyers_of
-from portal.exchange.models import InboundFile, Mailbox, Transport
+from portal.exchange.inbound.collecting import Collector, TooLarge, key_of, printable
+from portal.exchange.models import Mailbox, Transport
 from portal.exchange.transports.connections import open_folder
-from portal.exchange.transports.failures import TransportFailure, describe
-from portal.exchange.transports.folders import PROCESSED, Entry, Folder, explained
-from portal.partners.actors import Actor
+from portal.exchange.transports.encryption import unseal
+from portal.exchange.transports.failures import SignInRefused, TransportFailure, describe
+from portal.exchange.transports.folders import Entry, Folder, explained
 from portal.partners.models import Partnership
-from portal.x12.decoding import decode
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +34,8 @@ _TEMPORARY = re.compile(r"^[.~]|(\.(tmp|temp|part|partial|filepart|crdownload|wr
 CUT_SHORT_SECONDS = 15 * 60
 _LONGEST_WAIT = 15 * 60
 _MOST_IN_A_RUN = 200
+# Added to the sighting of a file whose size only a download showed.
+_TOO_LARGE = "too large"
 
 
 def _watching() -> QuerySet[Transport]:
@@ -78,7 +80,7 @@ def poll(mailbox_id: int) -> None:
     if neighbour and neighbour.mailbox_id:
         enqueue(poll_task, neighbour.mailbox_id)
     for file_id in run.stored:
-        inbox.process(file_id)
+        inbox.process_or_log(file_id)
 
 
 class _Run:
@@ -95,7 +97,7 @@ class _Run:
         mailbox = self.mailbox
         path = self.transport.incoming_folder
         try:
-            with open_folder(self.transport, path, on_progress=self.turn.keep) as folder:
+            with self._open() as folder:
                 with explained(f"list {path}"):
                     entries = [entry for entry in folder.entries() if not _TEMPORARY.search(entry.name)]
                 self.turn.answered()
@@ -117,7 +119,26 @@ class _Run:
         mailbox.next_poll_at = self.now + timedelta(seconds=self._seconds_to_wait())
         mailbox.problem = " ".join(self.problems[:5])
         mailbox.failing_since = (mailbox.failing_since or self.now) if self.problems else None
-        mailbox.save(update_fields=["failures", "failing_since", "polled_at", "next_poll_at", "problem", "sightings"])
+        mailbox.save(
+            update_fields=["failures", "failing_since", "read_as", "polled_at", "next_poll_at", "problem", "sightings"]
+        )
+
+    @contextmanager
+    def _open(self) -> Iterator[Folder]:
+        """With the first credentials that the server takes, of those that the mailbox's partnerships have."""
+        refusals = []
+        with ExitStack() as stack:
+            for transport in _sign_ins(self.mailbox):
+                opening = open_folder(transport, transport.incoming_folder, on_progress=self.turn.keep)
+                try:
+                    folder = stack.enter_context(opening)
+                except SignInRefused as refusal:
+                    refusals.append(refusal)
+                else:
+                    self.mailbox.read_as_id = transport.pk
+                    yield folder
+                    return
+        raise refusals[0] if refusals else TransportFailure("No partnership uses this folder any more.")
 
     def _seconds_to_wait(self) -> float:
         """Each failure in a row doubles the wait, up to a limit."""
@@ -130,82 +151,72 @@ class _Run:
             return min(usual, settings.SETTLE_SECONDS)
         return usual
 
-    def _take_all(self, folder: Folder, entries: list[Entry]) -> None:
+    def _take_all(self, folder: Folder, listed: list[Entry]) -> None:
+        # A VAN may list several files under one name, and give out the oldest.
+        namesakes = Counter(map(key_of, listed))
+        entries: dict[str, Entry] = {}
+        for entry in listed:
+            entries.setdefault(key_of(entry), entry)
+        settled = self._note_sightings(entries)
+        collector = Collector(self.mailbox, self.transport, folder, self.stored)
+        collector.rescue_fragments(entries)
+        for key, entry in entries.items():
+            if key not in settled or len(self.stored) >= _MOST_IN_A_RUN or self.turn.is_over:
+                self.look_again_soon = True
+            elif entry.size > limits.FILE_BYTES or _TOO_LARGE in self.mailbox.sightings[key]:
+                self._leave_large(entry)
+            elif not self.turn.renew():
+                return
+            else:
+                self._take(collector, entry, has_namesake=namesakes[key] > 1)
+                self.turn.answered()
+
+    def _note_sightings(self, entries: dict[str, Entry]) -> set[str]:
+        """Returns the keys of the files that have stood still for long enough."""
         # A sighting is a file's size, its time of change, and when we first saw it with those two.
         # Times are compared with themselves and with our own clock, never the server's with ours.
         before = self.mailbox.sightings
         now = self.now.timestamp()
-        sightings = self.mailbox.sightings = {}
-        for entry in entries:
-            key = ascii(entry.name)
+        self.mailbox.sightings = {}
+        settled = set()
+        for key, entry in entries.items():
             look = [entry.size, entry.modified]
-            sightings[key] = before[key] if before.get(key, [])[:2] == look else [*look, now]
-        for entry in entries:
-            key = ascii(entry.name)
-            still_for = now - sightings[key][2]
-            settled = sightings[key] is before.get(key) and still_for >= settings.SETTLE_SECONDS
-            if not settled or len(self.stored) >= _MOST_IN_A_RUN or self.turn.is_over:
-                self.look_again_soon = True
-            elif entry.size > limits.FILE_BYTES:
-                limit = f"the limit of {limits.FILE_MEGABYTES} MB"
-                self.problems.append(f"{_printable(entry.name)} is larger than {limit}, and was left in the folder.")
-            elif not self.turn.renew():
-                return
-            else:
-                try:
-                    if self._take(folder, entry, still_for):
-                        del sightings[key]
-                except FileNotFoundError:
-                    del sightings[key]
-                except TimeoutError:
-                    raise
-                except OSError as error:
-                    self.problems.append(f"Could not collect {_printable(entry.name)}: {describe(error)}.")
+            unchanged = before.get(key, [])[:2] == look
+            self.mailbox.sightings[key] = before[key] if unchanged else [*look, now]
+            if unchanged and now - before[key][2] >= settings.SETTLE_SECONDS:
+                settled.add(key)
+        return settled
 
-    def _take(self, folder: Folder, entry: Entry, still_for: float) -> bool:
-        data = folder.read(entry.name, entry.size)
-        if len(data) != entry.size or folder.entry(entry.name) != entry:
-            return False
-        if still_for < CUT_SHORT_SECONDS and _looks_cut_short(data):
-            return False
-        file_id = self._store(entry, data)
-        # The sender may have put another file under this name while the first was being stored.
-        if folder.entry(entry.name) != entry:
-            return False
-        if self.transport.delete_after_reading:
-            folder.remove(entry.name)
-        else:
-            folder.make_folder(PROCESSED)
-            folder.rename(entry.name, f"{PROCESSED}/{file_id}-{safe_name(entry.name)[-200:]}")
-        return True
+    def _take(self, collector: Collector, entry: Entry, *, has_namesake: bool) -> None:
+        sightings = self.mailbox.sightings
+        key = key_of(entry)
+        may_be_growing = self.now.timestamp() - sightings[key][2] < CUT_SHORT_SECONDS
+        self.look_again_soon |= has_namesake
+        try:
+            if collector.take(entry, may_be_growing=may_be_growing, has_namesake=has_namesake):
+                del sightings[key]
+        except TooLarge:
+            sightings[key].append(_TOO_LARGE)
+            self._leave_large(entry)
+        except OSError as error:
+            self.problems.append(f"Could not collect {printable(entry.name)}: {describe(error)}.")
 
-    def _store(self, entry: Entry, data: bytes) -> int:
-        stamp = hashlib.sha256(f"{entry.name!a} {entry.modified} ".encode() + data).hexdigest()
-        if known := self.mailbox.files.filter(stamp=stamp).values_list("pk", flat=True).first():
-            return known
-        buyers = frozenset(buyers_of(self.mailbox.pk))
-        sender = Actor(str(self.transport), buyers=buyers, acts_for=buyers)
-        with transaction.atomic():
-            file = inbox.store(data, _printable(entry.name), channel=self.transport.kind, by=sender)
-            InboundFile.objects.filter(pk=file.pk).update(mailbox=self.mailbox, stamp=stamp)
-        self.stored.append(file.pk)
-        return file.pk
+    def _leave_large(self, entry: Entry) -> None:
+        limit = f"the limit of {limits.FILE_MEGABYTES} MB"
+        self.problems.append(f"{printable(entry.name)} is larger than {limit}, and was left in the folder.")
 
 
-def _printable(name: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in name)
+def _sign_ins(mailbox: Mailbox) -> list[Transport]:
+    """A transport for each different set of credentials, since a wrong password tried often locks an account.
 
-
-def _looks_cut_short(data: bytes) -> bool:
-    """Whether the file stops before the end that its format has."""
-    text = decode(data).text.strip(" \t\r\n\0\x1a")
-    if text.startswith("{"):
-        return text.count("{") > text.count("}")
-    if text.startswith("["):
-        return not text.endswith("]")
-    if text.startswith("<"):
-        root = re.search(r"<([^?!\s>/]+)", text)
-        return not root or f"</{root[1]}" not in text
-    if text.startswith("ISA") or "ISA".startswith(text):
-        return not re.search(r"IEA\W[0-9 ]+\W[0-9 ]+\W*$", re.sub(r"[\r\n]", "", text[-200:]))
-    return False
+    The one that last worked, or was last saved, comes first, and then the newest partnership's.
+    """
+    transports = _watching().filter(mailbox=mailbox).order_by("-pk")
+    different: dict[object, Transport] = {}
+    for transport in sorted(transports, key=lambda each: each.pk != mailbox.read_as_id):
+        credentials: object = None
+        with suppress(SignInRefused):
+            secrets = unseal(transport.sealed_secrets)
+            credentials = (secrets.password, secrets.private_key, transport.host_fingerprint)
+        different.setdefault(credentials, transport)
+    return list(different.values())

@@ -7,27 +7,36 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 
+from django.db import transaction
+
 from portal.core.formats import counted
 from portal.exchange.models import OutboundDocument, Transport
 from portal.exchange.transports import payloads
 from portal.exchange.transports.deadlines import OnProgress
 from portal.exchange.transports.failures import TransportFailure, UntrustedHost
-from portal.exchange.transports.folders import PROCESSED, Folder, LocalFolder, explained
+from portal.exchange.transports.folders import PROCESSED, Folder, LocalFolder, Upload, explained
+from portal.partners import audit
+from portal.partners.actors import SYSTEM
 
 # paramiko and httpx are imported where they are needed, so that commands start without them.
 
 Send = Callable[[OutboundDocument], None]
 HOW = {"folder": "to the outgoing folder", "sftp": "by SFTP", "webhook": "by webhook"}
+_TEST_CONTENT = b"Connection test\n"
+_WHY_FINAL_NAME = {
+    Upload.TAKEN: "the other side takes a file as soon as it is written",
+    Upload.RENAME_FORBIDDEN: "the other side does not allow writing under a temporary name and renaming",
+}
 
 
 def open_folder(
-    transport: Transport, path: str, *, on_progress: OnProgress | None = None
+    transport: Transport, path: str, *, to_send: bool = False, on_progress: OnProgress | None = None
 ) -> AbstractContextManager[Folder]:
     if transport.kind == Transport.Kind.FOLDER:
         return nullcontext(LocalFolder(path))
     from portal.exchange.transports import sftp
 
-    return sftp.open_folder(transport, path, on_progress=on_progress)
+    return sftp.open_folder(transport, path, to_send=to_send, on_progress=on_progress)
 
 
 @contextmanager
@@ -36,7 +45,7 @@ def open_sender(transport: Transport, *, on_progress: OnProgress | None = None) 
     if transport.kind == Transport.Kind.WEBHOOK:
         yield partial(_post, transport)
     else:
-        with open_folder(transport, transport.outgoing_folder, on_progress=on_progress) as folder:
+        with open_folder(transport, transport.outgoing_folder, to_send=True, on_progress=on_progress) as folder:
             yield partial(_put, transport, folder)
 
 
@@ -44,7 +53,25 @@ def _put(transport: Transport, folder: Folder, document: OutboundDocument) -> No
     # Partnerships that share a folder may each have a document with this control number.
     name = f"{document.file_name.removesuffix('.edi')}-{document.pk}.edi"
     with explained(f"write to {transport.outgoing_folder}"):
-        folder.put(name, bytes(document.content), document.attempts)
+        if transport.write_final_name:
+            folder.put_directly(name, bytes(document.content))
+            return
+        upload = folder.put(name, bytes(document.content), document.attempts)
+    tried_since = OutboundDocument.objects.filter(pk=document.pk).exclude(attempts=document.attempts)
+    if upload is Upload.TAKEN and tried_since.exists():
+        raise TransportFailure("Another worker took over, and may be what removed the temporary file.")
+    _learn(transport, upload)
+
+
+def _learn(transport: Transport, upload: Upload) -> None:
+    """Where temporary names do not work, later documents go straight under their own."""
+    if upload in _WHY_FINAL_NAME and not transport.write_final_name:
+        transport.write_final_name = True
+        with transaction.atomic():
+            Transport.objects.filter(pk=transport.pk).update(write_final_name=True)
+            partnership = transport.partnership
+            summary = f"Replies for {partnership} are now written under their final names: {_WHY_FINAL_NAME[upload]}"
+            audit.record(SYSTEM, "transport.changed", partnership.subject, summary, after={"write_final_name": True})
 
 
 def _post(transport: Transport, document: OutboundDocument) -> None:
@@ -55,11 +82,12 @@ def _post(transport: Transport, document: OutboundDocument) -> None:
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """`fingerprint` is that of a host key which the admin has yet to trust."""
+    """`fingerprint` is that of a host key which the admin has yet to trust. A `warning` qualifies a pass."""
 
     passed: bool
     words: str
     fingerprint: str = ""
+    warning: str = ""
 
 
 def check_connection(transport: Transport) -> list[Check]:
@@ -72,7 +100,7 @@ def check_connection(transport: Transport) -> list[Check]:
     checks = []
     for step in (step for wanted, step in steps if wanted):
         try:
-            checks.append(Check(passed=True, words=step(transport)))
+            checks.append(step(transport))
         except UntrustedHost as failure:
             return [Check(passed=False, words=str(failure), fingerprint=failure.fingerprint)]
         except TransportFailure as failure:
@@ -80,32 +108,58 @@ def check_connection(transport: Transport) -> list[Check]:
     return list(dict.fromkeys(checks))
 
 
-def _check_incoming(transport: Transport) -> str:
+def _check_incoming(transport: Transport) -> Check:
     path = transport.incoming_folder
+    warning = ""
     with open_folder(transport, path) as folder:
         with explained(f"list {path}"):
             count = len(folder.entries())
         if not transport.delete_after_reading:
-            with explained(f"make the folder {PROCESSED} in {path}"):
-                folder.make_folder(PROCESSED)
-    return f"Read the incoming folder, which holds {counted(count, 'file')}."
+            try:
+                with explained(f"make the folder {PROCESSED} in {path}"):
+                    folder.make_folder(PROCESSED)
+            except TransportFailure as failure:
+                if not folder.may_give_once:
+                    raise
+                warning = (
+                    f"{failure} That is fine if the server removes each file once it is downloaded. "
+                    "If not, choose “Delete each incoming file once it is stored”."
+                )
+    return Check(passed=True, words=f"Read the incoming folder, which holds {counted(count, 'file')}.", warning=warning)
 
 
-def _check_outgoing(transport: Transport) -> str:
+def _check_outgoing(transport: Transport) -> Check:
     # Both names are of the kind that a watcher leaves alone.
     name = f".ackline-test-{uuid.uuid4().hex}.tmp"
-    with (
-        open_folder(transport, transport.outgoing_folder) as folder,
-        explained(f"write to {transport.outgoing_folder}"),
-    ):
-        folder.put(name, b"Connection test\n", 1)
-        folder.remove(name)
-    return "Wrote, renamed and removed a test file in the outgoing folder."
+    path = transport.outgoing_folder
+    with open_folder(transport, path, to_send=True) as folder, explained(f"write to {path}"):
+        try:
+            upload = folder.put(name, _TEST_CONTENT, 1)
+        except PermissionError:
+            name = name.removeprefix(".")
+            folder.put_directly(name, _TEST_CONTENT)
+            upload = Upload.RENAME_FORBIDDEN
+        removed = upload is not Upload.TAKEN and folder.discard(name)
+    _learn(transport, upload)
+    forwarded = f"The test file was taken or could not be removed, so the buyer may receive it: {name.lstrip('.')}."
+    return Check(passed=True, words=_found(transport, upload, removed=removed), warning="" if removed else forwarded)
 
 
-def _check_webhook(transport: Transport) -> str:
+def _found(transport: Transport, upload: Upload, *, removed: bool) -> str:
+    wrote = "Wrote a test file in the outgoing folder"
+    if upload in _WHY_FINAL_NAME:
+        return f"{wrote}. Replies are written under their final names, because {_WHY_FINAL_NAME[upload]}."
+    if upload is Upload.RENAME_FAILED:
+        return f"{wrote}, but could not rename it. If that recurs, choose “Write replies under their final names”."
+    did = f"{'Wrote, renamed and removed' if removed else 'Wrote and renamed'} a test file in the outgoing folder."
+    if transport.write_final_name:
+        return f"{did} Renaming works, so you could turn off “Write replies under their final names”."
+    return did
+
+
+def _check_webhook(transport: Transport) -> Check:
     from portal.exchange.transports import webhook
 
     headers = {"Content-Type": "application/json", "Ackline-Document-Type": "ping"}
     status = webhook.post(transport, str(uuid.uuid4()), json.dumps({"type": "ping"}).encode(), headers)
-    return f"Sent a signed ping, and the receiver answered {status}."
+    return Check(passed=True, words=f"Sent a signed ping, and the receiver answered {status}.")

@@ -30,8 +30,10 @@ _STEP_BYTES = 32 * 1024
 
 
 class Deadline:
-    def __init__(self, host: str, seconds: float, on_progress: OnProgress | None) -> None:
-        self._host = host
+    def __init__(
+        self, host: str, seconds: float = _LONGEST_STALL_SECONDS, on_progress: OnProgress | None = None
+    ) -> None:
+        self.host = host
         self._seconds = seconds
         self._on_progress = on_progress
         self._started = self._progressed = time.monotonic()
@@ -69,7 +71,7 @@ class Deadline:
 
     def require_time(self) -> None:
         if self._overrun:
-            raise TransportFailure(f"{self._host} gave no usable answer: {self._overrun}, so Ackline hung up.")
+            raise TransportFailure(f"{self.host} gave no usable answer: {self._overrun}, so Ackline hung up.")
 
     def _keep_watch(self) -> None:
         latest = self._started + _LONGEST_EXCHANGE_SECONDS

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.utils.crypto import salted_hmac
 
 from portal.exchange.models import Transport
-from portal.exchange.transports.failures import TransportFailure
+from portal.exchange.transports.failures import SignInRefused
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +17,8 @@ class Secrets:
     password: str = field(default="", repr=False)
     private_key: str = field(default="", repr=False)
     signing_secret: str = field(default="", repr=False)
+    outgoing_password: str = field(default="", repr=False)
+    outgoing_private_key: str = field(default="", repr=False)
 
 
 def seal(secrets: Secrets) -> str:
@@ -30,7 +32,7 @@ def unseal(sealed: str) -> Secrets:
     try:
         return Secrets(**json.loads(keys.decrypt(sealed)))
     except InvalidToken:
-        raise TransportFailure(
+        raise SignInRefused(
             "The saved secrets were encrypted under another secret key. Restore that key, or enter them again."
         ) from None
 

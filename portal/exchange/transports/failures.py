@@ -9,7 +9,11 @@ class DocumentRefused(TransportFailure):
     """The other side is there, and turned down this one document."""
 
 
-class UntrustedHost(TransportFailure):
+class SignInRefused(TransportFailure):
+    """These credentials are no good. Another partnership's, for the same account, may be."""
+
+
+class UntrustedHost(SignInRefused):
     def __init__(self, message: str, fingerprint: str) -> None:
         super().__init__(message)
         self.fingerprint = fingerprint
@@ -18,4 +22,6 @@ class UntrustedHost(TransportFailure):
 def describe(error: BaseException) -> str:
     if isinstance(error, TimeoutError):
         return "no answer in time"
+    if isinstance(error, EOFError):
+        return "the server hung up"
     return str(getattr(error, "strerror", None) or error or "")[:200].rstrip(".") or type(error).__name__

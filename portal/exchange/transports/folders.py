@@ -1,11 +1,14 @@
 """What is done with a folder, whether it is on this machine or behind SFTP."""
 
+import errno
 import os
 import stat
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from enum import Enum, auto
+from functools import partial
 from pathlib import Path
 
 from django.conf import settings
@@ -17,13 +20,38 @@ PROCESSED = "processed"
 
 @dataclass(frozen=True, slots=True)
 class Entry:
+    """A size or a time that the server does not give is 0."""
+
     name: str
     size: int
     modified: float
 
 
+@dataclass(frozen=True, slots=True)
+class Download:
+    """What was read. `failure` is what ended it before the server said that the file was over."""
+
+    content: bytes
+    failure: OSError | TransportFailure | None = None
+
+
+class Upload(Enum):
+    """How a file got there. Each is a delivery."""
+
+    RENAMED = auto()
+    # The other side took it under its temporary name.
+    TAKEN = auto()
+    # It was written under its final name, because the other side forbids the usual way.
+    RENAME_FORBIDDEN = auto()
+    # The same, after a failure that may not recur.
+    RENAME_FAILED = auto()
+
+
 class Folder(ABC):
     """Names are relative to the folder. Each method raises OSError when it cannot do its work."""
+
+    # Whether reading a file may be what deletes it, as at many VANs.
+    may_give_once = False
 
     @abstractmethod
     def entries(self) -> list[Entry]:
@@ -49,18 +77,83 @@ class Folder(ABC):
     def make_folder(self, name: str) -> None:
         """Unless it is there."""
 
-    def put(self, name: str, content: bytes, attempt: int) -> None:
-        """The file appears whole or not at all.
+    @contextmanager
+    def download(self, entry: Entry, most: int) -> Iterator[Download]:
+        """Reads to the end, or to `most` bytes. Nothing more is asked of the server until the block is left."""
+        yield Download(self.read(entry.name, most))
+
+    def look_again(self, known: Entry) -> Entry | None:
+        """None if it is gone. The listing decides, since `stat` may be forbidden or tell another story."""
+        with suppress(OSError):
+            if self.entry(known.name) == known:
+                return known
+        return next((each for each in self.entries() if each.name == known.name), None)
+
+    def put(self, name: str, content: bytes, attempt: int) -> Upload:
+        """Where renaming works, the file appears whole or not at all.
 
         Each attempt has its own temporary name and removes the one before, so a stalled worker
         cannot rename a file that another is still writing.
         """
         if attempt > 1:
-            with suppress(FileNotFoundError):
-                self.remove(f".{name}.{attempt - 1}.part")
+            self.discard(f".{name}.{attempt - 1}.part")
         temporary = f".{name}.{attempt}.part"
-        self.write(temporary, content)
-        self.rename(temporary, name)
+        try:
+            self.put_directly(temporary, content)
+        except PermissionError:
+            # Some servers allow only names that look like documents.
+            self.put_directly(name, content)
+            return Upload.RENAME_FORBIDDEN
+        try:
+            self.rename(temporary, name)
+        except OSError as refusal:
+            if self._was_taken(temporary, refusal):
+                return Upload.TAKEN
+            withdrawn = self.discard(temporary)
+            self.put_directly(name, content)
+            forbidden = isinstance(refusal, PermissionError) or refusal.errno in (errno.ENOTSUP, errno.ENOSYS)
+            return Upload.RENAME_FAILED if withdrawn and not forbidden else Upload.RENAME_FORBIDDEN
+        return Upload.RENAMED
+
+    def put_directly(self, name: str, content: bytes) -> None:
+        """A write that fails leaves no part of the file behind, if it can be removed."""
+        try:
+            self.write(name, content)
+        except PermissionError:
+            # Nothing was written, and a file of that name is an earlier, whole copy.
+            raise
+        except OSError:
+            self.discard(name)
+            raise
+
+    def discard(self, name: str) -> bool:
+        """Whether there was such a file, and it could be removed."""
+        try:
+            self.remove(name)
+        except OSError:
+            return False
+        return True
+
+    def _was_taken(self, name: str, refusal: OSError) -> bool:
+        """Whether a whole upload, which could not be renamed, is gone. In doubt it is not: a repeat beats a loss."""
+        try:
+            if any(each.name == name for each in self.entries()):
+                return False
+            gone = True
+        except FileNotFoundError:
+            return False
+        except OSError:
+            gone = isinstance(refusal, FileNotFoundError)
+        # A listing may hide names that start with a dot.
+        probes: list[Callable[[str], object]] = [self.entry, partial(self.read, size=1)]
+        for probe in probes if isinstance(refusal, FileNotFoundError) else [*probes, self.remove]:
+            try:
+                probe(name)
+            except OSError as error:
+                gone = gone or isinstance(error, FileNotFoundError)
+            else:
+                return False
+        return gone
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from portal.exchange.models import Transport
 from portal.exchange.transports.folders import PROCESSED
 
 FINGERPRINT = r"^SHA256:[A-Za-z0-9+/]{43}$"
+_SENDING_ACCOUNT = ("outgoing_username", "outgoing_password", "outgoing_private_key", "outgoing_passphrase")
 
 
 class FolderForm(forms.Form):
@@ -25,11 +26,27 @@ class FolderForm(forms.Form):
         label="Delete each incoming file once it is stored",
         help_text=f"Otherwise it is moved into “{PROCESSED}”, inside the incoming folder.",
     )
+    write_final_name = forms.BooleanField(
+        required=False,
+        label="Write replies under their final names",
+        help_text="Otherwise each is written under a temporary name and renamed, so that nobody reads half of it. "
+        "Ackline turns this on when it finds that the other side does not allow that.",
+    )
 
     @property
     def introduction(self) -> str:
         roots = " or ".join(map(str, settings.FOLDER_ROOTS))
         return f"Folders shared with an AS2 gateway, a VAN client or an ERP. They must lie inside {roots}."
+
+
+def _password_field(**options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    return forms.CharField(max_length=500, required=False, strip=False, widget=widget, **options)
+
+
+def _key_field(**options: Any) -> forms.CharField:
+    widget = forms.Textarea({"rows": 3, "spellcheck": "false", "autocomplete": "off"})
+    return forms.CharField(max_length=20_000, required=False, widget=widget, **options)
 
 
 class SftpForm(FolderForm):
@@ -41,26 +58,21 @@ class SftpForm(FolderForm):
     )
     port = forms.IntegerField(min_value=1, max_value=65535, initial=22)
     username = forms.CharField(max_length=150, label="User name", widget=forms.TextInput({"autocomplete": "off"}))
-    password = forms.CharField(
-        max_length=500,
-        required=False,
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        help_text="Give a password, a private key, or both. Leave both empty to keep what is saved.",
+    password = _password_field(
+        help_text="Give a password, a private key, or both. Leave both empty to keep what is saved."
     )
-    private_key = forms.CharField(
-        max_length=20_000,
+    private_key = _key_field(help_text="Ed25519, ECDSA or RSA, in OpenSSH or PEM format.")
+    passphrase = _password_field(label="The key's passphrase, if it has one")
+    outgoing_username = forms.CharField(
+        max_length=150,
         required=False,
-        widget=forms.Textarea({"rows": 3, "spellcheck": "false", "autocomplete": "off"}),
-        help_text="Ed25519, ECDSA or RSA, in OpenSSH or PEM format.",
+        label="User name for sending",
+        widget=forms.TextInput({"autocomplete": "off"}),
+        help_text="Leave it empty if one account serves both directions.",
     )
-    passphrase = forms.CharField(
-        max_length=500,
-        required=False,
-        strip=False,
-        label="The key's passphrase, if it has one",
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-    )
+    outgoing_password = _password_field(label="Password for sending")
+    outgoing_private_key = _key_field(label="Private key for sending")
+    outgoing_passphrase = _password_field(label="That key's passphrase, if it has one")
     host_fingerprint = forms.RegexField(
         FINGERPRINT,
         required=False,
@@ -76,6 +88,14 @@ class SftpForm(FolderForm):
     def introduction(self) -> str:
         return "Ackline signs in to the buyer's or the VAN's server. The password and key are stored encrypted."
 
+    @property
+    def usual_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in _SENDING_ACCOUNT]
+
+    @property
+    def sending_account(self) -> list[forms.BoundField]:
+        return [self[name] for name in _SENDING_ACCOUNT]
+
     def clean_host(self) -> str:
         host: str = self.cleaned_data["host"]
         if host.count(":") == 1:
@@ -86,14 +106,16 @@ class SftpForm(FolderForm):
         from portal.exchange.transports.sftp import unlocked_key
 
         data = self.cleaned_data
-        passphrase = data.pop("passphrase", "")
-        if data.get("private_key"):
-            try:
-                data["private_key"] = unlocked_key(data["private_key"], passphrase)
-            except ValueError as error:
-                self.add_error("private_key", str(error))
+        for prefix in ("", "outgoing_"):
+            key = f"{prefix}private_key"
+            passphrase = data.pop(f"{prefix}passphrase", "")
+            if data.get(key):
+                try:
+                    data[key] = unlocked_key(data[key], passphrase)
+                except ValueError as error:
+                    self.add_error(key, str(error))
         # The page never sends a private key back.
-        self.data = {**dict(self.data.items()), "private_key": ""}
+        self.data = {**dict(self.data.items()), "private_key": "", "outgoing_private_key": ""}
         return data
 
 

@@ -1,9 +1,6 @@
-"""Folders on an SFTP server. Nothing is said to a server whose host key is not the pinned one."""
+"""Folders on an SFTP server. Many servers forbid `stat` or renaming, so only what is needed is asked."""
 
-import io
-import logging
 import posixpath
-import socket
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,68 +11,103 @@ from cryptography.hazmat.primitives import serialization
 from django.conf import settings
 
 from portal.exchange.models import Transport
-from portal.exchange.transports.deadlines import Deadline, OnProgress, deadline, step_seconds
-from portal.exchange.transports.encryption import Secrets, unseal
-from portal.exchange.transports.failures import TransportFailure, UntrustedHost, describe
-from portal.exchange.transports.folders import Entry, Folder
-from portal.exchange.transports.network import permitted_addresses
-
-# paramiko logs a traceback for each failure that it also raises.
-logging.getLogger("paramiko").setLevel(logging.CRITICAL)
-
-_RSA_ALGORITHMS = ("rsa-sha2-512", "rsa-sha2-256", "ssh-rsa")
+from portal.exchange.transports import ssh
+from portal.exchange.transports.deadlines import Deadline, OnProgress, deadline
+from portal.exchange.transports.encryption import unseal
+from portal.exchange.transports.failures import TransportFailure, describe
+from portal.exchange.transports.folders import PROCESSED, Download, Entry, Folder
+from portal.exchange.transports.sftp_client import Client
 
 
 class SftpFolder(Folder):
-    def __init__(self, client: paramiko.SFTPClient, path: str, limit: Deadline) -> None:
-        self.limit = limit
+    may_give_once = True
+
+    def __init__(self, client: paramiko.SFTPClient, path: str, limit: Deadline | None = None) -> None:
         self.client = client
         self.path = path
+        self._requests = Client(client, limit or Deadline("the server"))
 
     def entries(self) -> list[Entry]:
-        return [
-            _entry(each.filename, each)
-            for each in self.client.listdir_attr(self.path)
-            if stat.S_IFMT(each.st_mode or 0) in (stat.S_IFREG, 0) and "/" not in each.filename
-        ]
+        return [_entry(each.filename, each) for each in self._requests.listing(self.path) if _is_file(each)]
 
     def entry(self, name: str) -> Entry:
-        return _entry(name, self.client.stat(self._at(name)))
+        return _entry(name, self._requests.stat(self._at(name)))
 
     def read(self, name: str, size: int) -> bytes:
-        with self.client.open(self._at(name), "rb") as file:
-            file.prefetch(size, max_concurrent_requests=32)
-            return file.read(size)
+        with self.download(Entry(name, size, 0), size) as download:
+            if download.failure:
+                raise download.failure
+            return download.content
+
+    @contextmanager
+    def download(self, entry: Entry, most: int) -> Iterator[Download]:
+        handle = self._requests.open_to_read(self._at(entry.name))
+        # If the caller fails to store the bytes, the file is not closed: that may be what deletes it.
+        download = self._read_to_end(handle, entry, most)
+        yield download
+        if not isinstance(download.failure, TransportFailure):
+            with suppress(OSError):
+                self._requests.close(handle)
+
+    def _read_to_end(self, handle: bytes, entry: Entry, most: int) -> Download:
+        content = bytearray()
+        try:
+            for chunk in self._requests.chunks(handle, entry.size):
+                content += chunk
+                if len(content) >= most:
+                    del content[most:]
+                    break
+        except (OSError, TransportFailure) as failure:
+            return Download(bytes(content), failure)
+        return Download(bytes(content))
 
     def write(self, name: str, content: bytes) -> None:
-        self.client.putfo(io.BytesIO(content), self._at(name), confirm=True)
+        self._requests.upload(self._at(name), content)
 
     def rename(self, name: str, new_name: str) -> None:
         old = self._at(name)
         new = self._at(new_name)
+        with suppress(OSError):
+            return self._requests.rename_over(old, new)
+        # Servers without OpenSSH's extension have only a rename that will not overwrite.
         try:
-            self.client.posix_rename(old, new)
-        except (FileNotFoundError, TimeoutError):
-            raise
-        except OSError:
-            # Servers without OpenSSH's extension have only a rename that will not overwrite.
-            self.client.stat(old)
-            with suppress(OSError):
-                self.client.remove(new)
-            self.client.rename(old, new)
+            self._requests.rename(old, new)
+        except OSError as refusal:
+            if isinstance(refusal, FileNotFoundError) or not self._exists(new) or not self._exists(old):
+                raise
+            self._requests.remove(new)
+            self._requests.rename(old, new)
+        return None
 
     def remove(self, name: str) -> None:
-        self.client.remove(self._at(name))
+        self._requests.remove(self._at(name))
 
     def make_folder(self, name: str) -> None:
-        try:
-            self.client.stat(self._at(name))
-        except FileNotFoundError:
-            self.client.mkdir(self._at(name))
+        if not self._exists(self._at(name)):
+            self._requests.make_folder(self._at(name))
+
+    def _exists(self, path: str) -> bool:
+        with suppress(OSError):
+            self._requests.stat(path)
+            return True
+        folder, name = posixpath.split(path)
+        with suppress(OSError):
+            return any(each.filename == name for each in self._requests.listing(folder or "."))
+        return False
 
     def _at(self, name: str) -> str:
-        self.limit.progress()
         return posixpath.join(self.path, name)
+
+
+def _is_file(attributes: paramiko.SFTPAttributes) -> bool:
+    name = attributes.filename
+    if "/" in name or name in ("", ".", ".."):
+        return False
+    if kind := stat.S_IFMT(attributes.st_mode or 0):
+        return kind == stat.S_IFREG
+    # The server gives no type, but its line for people may start as `ls -l` would.
+    line = "" if attributes.longname == name else attributes.longname
+    return name != PROCESSED and not line.startswith(("drw", "dr-", "d--", "lrw"))
 
 
 def _entry(name: str, attributes: paramiko.SFTPAttributes) -> Entry:
@@ -83,12 +115,13 @@ def _entry(name: str, attributes: paramiko.SFTPAttributes) -> Entry:
 
 
 @contextmanager
-def open_folder(transport: Transport, path: str, *, on_progress: OnProgress | None = None) -> Iterator[Folder]:
-    secrets = unseal(transport.sealed_secrets)
+def open_folder(
+    transport: Transport, path: str, *, to_send: bool = False, on_progress: OnProgress | None = None
+) -> Iterator[Folder]:
+    account = _account(transport, to_send=to_send)
     with deadline(transport.host, on_progress=on_progress) as limit:
         try:
-            with _trusted_session(transport, limit) as session:
-                _sign_in(session, transport, secrets)
+            with ssh.signed_in(transport, account, limit) as session:
                 channel = session.open_session(timeout=settings.TRANSPORT_TIMEOUT_SECONDS)
                 channel.settimeout(settings.TRANSPORT_TIMEOUT_SECONDS)
                 channel.invoke_subsystem("sftp")
@@ -97,71 +130,11 @@ def open_folder(transport: Transport, path: str, *, on_progress: OnProgress | No
             raise TransportFailure(f"SFTP with {transport.host} failed: {describe(error)}.") from None
 
 
-def _trusted_session(transport: Transport, limit: Deadline) -> paramiko.Transport:
-    """A server has a key of each type and shows one at a time, so the pinned one may not come first."""
-    session = _handshake(transport, [], limit)
-    offered = session.get_remote_server_key().fingerprint
-    declined: list[str] = []
-    with suppress(paramiko.SSHException, EOFError, OSError):
-        while (key := session.get_remote_server_key()).fingerprint != transport.host_fingerprint:
-            session.close()
-            if not transport.host_fingerprint or key.get_name() in declined:
-                break
-            declined += _RSA_ALGORITHMS if key.get_name() in _RSA_ALGORITHMS else [key.get_name()]
-            session = _handshake(transport, declined, limit)
-        else:
-            return session
-    problem = "is not the pinned one" if transport.host_fingerprint else "is not pinned yet"
-    raise UntrustedHost(
-        f"The host key of {transport.host} {problem}, so Ackline did not sign in. It shows {offered}. "
-        "Check that with the server's owner before you trust it.",
-        offered,
-    )
-
-
-def _handshake(transport: Transport, declined: list[str], limit: Deadline) -> paramiko.Transport:
-    timeout = settings.TRANSPORT_TIMEOUT_SECONDS
-    session = paramiko.Transport(
-        _connect(transport.host, transport.port, limit), disabled_algorithms={"keys": declined}
-    )
-    session.banner_timeout = session.handshake_timeout = session.auth_timeout = timeout
-    try:
-        session.start_client(timeout=timeout)
-        # `start_client` returns quietly when its time is up; this raises.
-        session.get_remote_server_key()
-    except BaseException:
-        session.close()
-        raise
-    return session
-
-
-def _connect(host: str, port: int, limit: Deadline) -> socket.socket:
-    problem = ""
-    for address in permitted_addresses(host, port):
-        limit.require_time()
-        try:
-            connection = socket.create_connection((address, port), step_seconds())
-        except OSError as error:
-            problem = describe(error)
-        else:
-            limit.watch(connection)
-            return connection
-    raise TransportFailure(f"Could not connect to {host} on port {port}: {problem}.")
-
-
-def _sign_in(session: paramiko.Transport, transport: Transport, secrets: Secrets) -> None:
-    """Some servers want the key and then the password."""
-    if secrets.private_key:
-        with suppress(paramiko.AuthenticationException):
-            session.auth_publickey(transport.username, _load(secrets.private_key))
-    if secrets.password and not session.is_authenticated():
-        with suppress(paramiko.AuthenticationException):
-            session.auth_password(transport.username, secrets.password)
-    if not session.is_authenticated():
-        tried = " and ".join(
-            word for word, value in (("key", secrets.private_key), ("password", secrets.password)) if value
-        )
-        raise TransportFailure(f"{transport.host} did not accept the {tried} of {transport.username}.")
+def _account(transport: Transport, *, to_send: bool) -> ssh.Account:
+    secrets = unseal(transport.sealed_secrets)
+    if to_send and transport.outgoing_username:
+        return ssh.Account(transport.outgoing_username, secrets.outgoing_password, secrets.outgoing_private_key)
+    return ssh.Account(transport.username, secrets.password, secrets.private_key)
 
 
 def unlocked_key(text: str, passphrase: str) -> str:
@@ -174,18 +147,9 @@ def unlocked_key(text: str, passphrase: str) -> str:
         stored = key.private_bytes(
             serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH, serialization.NoEncryption()
         ).decode()
-        _load(stored)
+        ssh.load_key(stored)
     except (ValueError, TypeError, UnsupportedAlgorithm):
         raise ValueError(
             "This is not an Ed25519, ECDSA or RSA private key in OpenSSH or PEM format, or its passphrase is wrong."
         ) from None
     return stored
-
-
-def _load(stored: str) -> paramiko.PKey:
-    public = serialization.load_ssh_private_key(stored.encode(), None).public_key()
-    kind = public.public_bytes(serialization.Encoding.OpenSSH, serialization.PublicFormat.OpenSSH).split()[0].decode()
-    for key_class in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
-        if kind in key_class.identifiers():
-            return key_class.from_private_key(io.StringIO(stored))
-    raise ValueError(kind)

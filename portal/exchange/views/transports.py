@@ -48,6 +48,7 @@ def _page(request: HttpRequest, partnership: Partnership, **more: Any) -> HttpRe
         "saved_kind": saved,
         "kinds": [(_NONE, "None"), *Transport.Kind.choices],
         "form": FORMS[kind](initial=initial) if kind in FORMS else None,
+        "other_buyers": transport_setup.other_buyers_in_mailbox(transport) if transport else [],
         "waiting_count": waiting.count(),
         "last_problem": waiting.exclude(problem="").order_by("id").values_list("problem", flat=True).first(),
     }

@@ -13,7 +13,7 @@ from cryptography import x509
 from tests.support.certificates import server_context
 
 
-def _status(operation):
+def status(operation):
     def guarded(*arguments):
         try:
             result = operation(*arguments)
@@ -24,22 +24,22 @@ def _status(operation):
     return guarded
 
 
-class _Files(paramiko.SFTPServerInterface):
+class Files(paramiko.SFTPServerInterface):
     def __init__(self, account):
         self.host = account.host
 
     def at(self, path):
         return self.host.folder / os.path.normpath(f"/{path}").lstrip("/")
 
-    @_status
+    @status
     def list_folder(self, path):
         return [paramiko.SFTPAttributes.from_stat(each.lstat(), each.name) for each in self.at(path).iterdir()]
 
-    @_status
+    @status
     def stat(self, path):
         return paramiko.SFTPAttributes.from_stat(self.at(path).stat())
 
-    @_status
+    @status
     def open(self, path, flags, attributes):
         writing = flags & (os.O_WRONLY | os.O_RDWR)
         handle = paramiko.SFTPHandle(flags)
@@ -48,22 +48,22 @@ class _Files(paramiko.SFTPServerInterface):
             self.host.written.append(self.at(path).name)
         return handle
 
-    @_status
+    @status
     def remove(self, path):
         self.at(path).unlink()
 
-    @_status
+    @status
     def mkdir(self, path, attributes):
         self.at(path).mkdir()
 
-    @_status
+    @status
     def rename(self, old, new):
         if self.at(new).exists():
             return paramiko.SFTP_FAILURE
         self.at(old).rename(self.at(new))
         return None
 
-    @_status
+    @status
     def posix_rename(self, old, new):
         if not self.host.has_posix_rename:
             return paramiko.SFTP_OP_UNSUPPORTED
@@ -71,7 +71,7 @@ class _Files(paramiko.SFTPServerInterface):
         return None
 
 
-class _Account(paramiko.ServerInterface):
+class Account(paramiko.ServerInterface):
     def __init__(self, host):
         self.host = host
 
@@ -92,6 +92,7 @@ class _Account(paramiko.ServerInterface):
 
 class SftpHost:
     password = "swordfish 42"
+    files, account, subsystem = Files, Account, paramiko.SFTPServer
 
     def __init__(self, folder):
         self.folder, self.keys = folder, [paramiko.ECDSAKey.generate()]
@@ -110,8 +111,8 @@ class SftpHost:
                 self.sessions.append(session)
                 for key in self.keys:
                     session.add_server_key(key)
-                session.set_subsystem_handler("sftp", paramiko.SFTPServer, _Files)
-                session.start_server(threading.Event(), _Account(self))
+                session.set_subsystem_handler("sftp", self.subsystem, self.files)
+                session.start_server(threading.Event(), self.account(self))
 
     def close(self):
         with suppress(OSError):
