@@ -29,6 +29,8 @@ def describe(order: Order) -> dict[str, Any]:
         "respondBy": order.respond_by.isoformat() if order.respond_by else None,
         "revision": order.revision,
         "total": str(cents(order.total)),
+        "hasTotal": order.has_total,
+        "totalNote": order.total_note or None,
         "confirmedTotal": None if order.confirmed_total is None else str(cents(order.confirmed_total)),
         "lines": lines,
         "changes": [describe_change(change) for change in order.changes.all()],

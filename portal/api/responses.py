@@ -50,6 +50,8 @@ class OrderSummary(TypedDict):
     respondBy: str | None
     currency: str | None
     total: str
+    hasTotal: bool
+    totalNote: str | None
     confirmedTotal: str | None
 
 
@@ -113,6 +115,8 @@ class OrderLine(TypedDict):
     unit: str | None
     unitPrice: str | None
     priceBasis: str | None
+    amount: str | None
+    amountNote: str | None
     productIds: list[dict[str, str]]
     description: str | None
     cancelled: bool
@@ -154,6 +158,7 @@ class OrderDetail(OrderSummary):
     """All that the command `order --json` prints, with the order's id."""
 
     purchaseOrderDate: str | None
+    markedAs: Literal["information", "confirmation"] | None
     turn: Literal["supplier", "buyer"] | None
     shipTo: ShipTo | None
     dates: list[OrderDate]
@@ -224,6 +229,8 @@ def order_summary(order: Order) -> OrderSummary:
         "respondBy": _moment(order.respond_by),
         "currency": order.currency or None,
         "total": str(cents(order.total)),
+        "hasTotal": order.has_total,
+        "totalNote": order.total_note or None,
         "confirmedTotal": None if order.confirmed_total is None else str(cents(order.confirmed_total)),
     }
 

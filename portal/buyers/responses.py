@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from acknowledgments.models import Acknowledgment, Promise
 from acknowledgments.values import ActionStatus
-from portal.core import formats
-from portal.orders.values import OrderLine
+from portal.core import formats, stored_json
+from portal.orders.values import Details, OrderLine
 
 
 class Part(NamedTuple):
@@ -98,7 +98,8 @@ class Response:
         return max(filter(None, (getattr(part, kind) for part in self.parts)), default=None)
 
 
-_LINE = ("key", "line__line_id", "line__quantity", "line__unit", "line__price", "line__basis", "line__item")
+_LINE = ("key", "line__line_id", "line__quantity", "line__unit", "line__price", "line__basis")
+_MORE_OF_LINE = ("line__item", "line__details")
 
 
 def responses_by_order(order_ids: Collection[int]) -> Iterator[tuple[int, list[Response]]]:
@@ -106,12 +107,17 @@ def responses_by_order(order_ids: Collection[int]) -> Iterator[tuple[int, list[R
     answers = Acknowledgment.objects.filter(order__in=order_ids).only("order_id", "revision", "is_current").in_bulk()
     promises = Promise.objects.filter(acknowledgment__in=list(answers))
     ordered = promises.order_by("line__order_id", "acknowledgment_id", "key", "position")
-    rows: Iterator[tuple[Any, ...]] = ordered.values_list("acknowledgment_id", *_LINE, *Part._fields).iterator(2000)
+    columns = (*_LINE, *_MORE_OF_LINE, *Part._fields)
+    rows: Iterator[tuple[Any, ...]] = ordered.values_list("acknowledgment_id", *columns).iterator(2000)
     # A row is the answer's id and the line's columns, then from `cut` on those of one part.
-    cut = 1 + len(_LINE)
+    cut = 1 + len(_LINE) + len(_MORE_OF_LINE)
     for order_id, of_order in groupby(rows, lambda row: answers[row[0]].order_id):
         responses = []
-        for (answer_id, *line, item), of_line in groupby(of_order, itemgetter(slice(cut))):
+        for (answer_id, *figures, item, details), of_line in groupby(of_order, itemgetter(slice(cut))):
             parts = [Part(*row[cut:]) for row in of_line]
-            responses.append(Response(OrderLine(*line), item, answers[answer_id], parts))
+            line = OrderLine(*figures)
+            # A pack or the buyer's own amount can decide what a basis means.
+            if line.basis and details:
+                line.details = stored_json.load(Details, details)
+            responses.append(Response(line, item, answers[answer_id], parts))
         yield order_id, responses

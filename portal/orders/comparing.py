@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from portal.core import formats
-from portal.orders.facts import Fact, facts_of, header_facts, id_words
+from portal.orders.facts import Fact, facts_of, header_facts, id_words, price_words
 from portal.orders.models import Order
 from portal.orders.values import OrderHeader, OrderLine
 
@@ -67,10 +67,9 @@ def _quantity(line: OrderLine) -> str:
 
 
 def _line_facts(line: OrderLine) -> list[Fact]:
-    per = f" per {line.priced_per}" if line.priced_per > 1 else ""
     own = [
         ("Quantity", _quantity(line)),
-        ("Unit price", "" if line.price is None else formats.price(line.price) + per),
+        ("Unit price", price_words(line)),
         *zip(_NAMING, (id_words(line.ids), line.description), strict=True),
     ]
     return [(label, [text]) for label, text in own if text] + facts_of(line.details)

@@ -7,16 +7,19 @@ from pydantic.alias_generators import to_camel
 
 from portal.core import stored_json
 from portal.core.formats import cents, plain
-from portal.orders import splits
+from portal.orders import amounts, splits
 from portal.orders.values import Details, OrderHeader, OrderLine, ProductIds, PurchaseOrder, total_of
 from portal.x12.definitions.codes import CODES
 
 
 def describe_order(order: PurchaseOrder) -> dict[str, Any]:
+    valuation = amounts.valuation(order.header, order.lines)
     return {
         **describe_header(order.header),
         "purpose": order.purpose or None,
         "total": str(cents(total_of(order.lines))),
+        "hasTotal": valuation.has_total,
+        "totalNote": valuation.note or None,
         "lines": [describe_line(line) for line in order.lines],
     }
 
@@ -27,6 +30,7 @@ def describe_header(header: OrderHeader) -> dict[str, Any]:
         "releaseNumber": header.release or None,
         "purchaseOrderDate": iso_day(header.day),
         "currency": header.currency or None,
+        "markedAs": header.marked_as or None,
         "shipTo": describe_ship_to(header.details),
         "dates": _dates(header.details),
         "details": camel_cased(stored_json.dump(header.details)),
@@ -42,6 +46,8 @@ def describe_line(line: OrderLine) -> dict[str, Any]:
         "unit": line.unit or None,
         "unitPrice": plain(line.price),
         "priceBasis": line.basis or None,
+        "amount": str(cents(line.amount)) if line.price is not None and line.is_convertible else None,
+        "amountNote": amounts.amount_note(line) or None,
         "productIds": describe_ids(line.ids),
         "description": line.description or None,
         "cancelled": line.cancelled,

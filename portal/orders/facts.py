@@ -5,10 +5,13 @@ from itertools import groupby
 
 from portal.core.formats import day, money, price, quantity
 from portal.orders import values
+from portal.x12 import price_bases
 from portal.x12.definitions.codes import CODES, words
 from portal.x12.values import read_number
 
 Fact = tuple[str, list[str]]
+
+_MARKS = {"information": "Information copy", "confirmation": "Confirmation of an order already placed"}
 
 
 def facts_of(details: values.Details) -> list[Fact]:
@@ -19,12 +22,33 @@ def facts_of(details: values.Details) -> list[Fact]:
 
 def header_facts(header: values.OrderHeader) -> list[Fact]:
     own = [
+        ("Marked as", _MARKS.get(header.marked_as, "")),
         ("Order date", day(header.day)),
         ("Order type", CODES["order_type"].get(header.order_type, "")),
         ("Contract", header.contract),
         ("Currency", header.currency),
     ]
     return [(label, [text]) for label, text in own if text] + facts_of(header.details)
+
+
+def basis_of(line: values.OrderLine) -> str:
+    """What the line's price is for, such as "per 100". Empty for one unit."""
+    words = price_bases.basis_words(line.basis)
+    if (pieces := line.priced_pieces) and pieces > 1:
+        return f"{f'{words} pieces' if words else 'per piece'}, {quantity(pieces)} per {line.unit}"
+    # A unit's own code, written again as the basis, may mean something else there: PK is a package or a kilogram.
+    repeats_unit = line.basis.upper() == line.unit.upper() and line.priced_per == 1
+    return "" if repeats_unit else words
+
+
+def price_words(line: values.OrderLine) -> str:
+    return "" if line.price is None else _joined((price(line.price), basis_of(line)), " ")
+
+
+def prices_apart(line: values.OrderLine) -> list[tuple[str, str]]:
+    """For a line with no price of its own, the label and the figure of each price in its details."""
+    given = (each for each in line.details.prices if line.price is None and each.price)
+    return [(f"{_label('price_type', each.kind, 'Price')}, for reference", _pricing(each)) for each in given]
 
 
 def id_words(ids: values.ProductIds) -> str:
@@ -53,8 +77,7 @@ def _facts(details: values.Details) -> Iterator[tuple[str, str]]:
         yield "Carrier", _joined((carrier.routing, carrier.id, words("transport", carrier.method), carrier.service))
     yield from (("Allowance" if each.side == "A" else "Charge", _charge(each)) for each in details.charges)
     for pricing in details.prices:
-        factor = f"× {pricing.multiplier}" if pricing.multiplier else ""
-        yield _label("price_type", pricing.kind, "Price"), _joined((price(read_number(pricing.price)), factor), " ")
+        yield _label("price_type", pricing.kind, "Price"), _pricing(pricing)
     yield from (("Pack", _pack(pack)) for pack in details.packs)
     for part in details.schedules:
         when = f"{_label('date', part.kind, 'Date').lower()} {day(part.day)}" if part.day else ""
@@ -72,6 +95,12 @@ def _label(table: str, code: str, otherwise: str) -> str:
 
 def _joined(parts: Iterable[str], separator: str = ", ") -> str:
     return separator.join(filter(None, parts))
+
+
+def _pricing(pricing: values.Pricing) -> str:
+    factor = f"× {pricing.multiplier}" if pricing.multiplier else ""
+    figure = price(read_number(pricing.price)) or pricing.price
+    return _joined((figure, price_bases.basis_words(pricing.basis), factor), " ")
 
 
 def _contact(contact: values.Contact) -> str:

@@ -51,6 +51,9 @@ class Order(models.Model):
     currency = models.CharField(max_length=3, blank=True)
     line_count = models.PositiveIntegerField()
     total: DecimalField = ExactDecimal()
+    # False where `total` must not be shown as the order's value; the note says why, or what to know of it.
+    has_total = models.BooleanField(default=True, db_default=True)
+    total_note = models.TextField(blank=True, default="", db_default="")
     confirmed_total: OptionalDecimalField = ExactDecimal(null=True)
 
     objects = OrderQuerySet.as_manager()

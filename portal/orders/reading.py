@@ -1,20 +1,24 @@
 """Reads an 850 into a typed order, recording an error for each needed value that it cannot read."""
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 
 from portal.core.formats import quantity
 from portal.exchange.document_types import Reading
+from portal.orders import amounts, splits, text_lines
 from portal.orders.sections import VENDOR_ROLES, Section, fingerprint, header_details, split_sections, vendor_numbers
-from portal.orders.values import Details, OrderHeader, OrderLine, PurchaseOrder
+from portal.orders.values import Details, OrderHeader, OrderLine, PurchaseOrder, Schedule, StoreQuantity
 from portal.x12.body import Body
-from portal.x12.values import read_number
+from portal.x12.values import QUANTITY_DIGITS, digits_in, read_number
 
 CANCEL = "01"
 # Cancel, delete, and cancel to be reissued.
 CANCELS = (CANCEL, "03", "17")
 REPLACE = "05"
 _NOTHING = Decimal(0)
+# By the purpose (BEG01) or the order type (BEG02).
+_MARKS = {"22": "information", "IN": "information", "06": "confirmation", "CF": "confirmation"}
 
 
 def read_850(body: Body) -> Reading:
@@ -32,14 +36,27 @@ def read_850(body: Body) -> Reading:
         contract=segment.at(6),
         currency=top.currency,
         details=header_details(top),
+        marked_as=_MARKS.get(purpose) or _MARKS.get(segment.at(2).upper(), ""),
     )
-    lines = []
+    lines, texts = [], []
     for key, (index, section) in enumerate(sections, 1):
-        lines.append(_read_line(body, index, key, section, purpose))
+        line = _read_line(body, index, key, section, purpose)
+        if not line.quantity and _is_text(body, index, line):
+            texts.append((index, line))
+        else:
+            lines.append(line)
         if section.currency:
             _check_currency(body, index, header, section)
-    if not lines and purpose not in CANCELS:
+    if lines or purpose in CANCELS:
+        _keep_as_notes(body, header, texts)
+    elif texts:
+        # With nothing else ordered, these are more likely goods that lack their quantities.
+        for index, line in texts:
+            _need_line_values(body, index, line)
+        lines = [line for _, line in texts]
+    else:
         body.report("error", len(body.segments) - 1, "The order has no lines (PO1)", tag="PO1", code="3")
+    amounts.take_stated_amounts(body.segments, header, lines)
     _warn_of_repeated_ids(body, begin, lines)
     # The purpose is left out: an order sent again as "duplicate" is the same order.
     content = [*body.segments[1:begin], segment[2:], *body.segments[begin + 1 : -1]]
@@ -60,28 +77,65 @@ def _read_line(body: Body, index: int, key: int, section: Section, purpose: str)
     segment = body.segments[index]
     line_id, ordered, unit, price, basis = segment.leading(5)
     amount = read_number(ordered) or _NOTHING
-    # In a set that the grammar passed, only a line's quantity, unit and number can still be wrong.
-    doubtful = body.faults or amount <= 0 or not unit or not (line_id + unit).isprintable()
-    # A cancel needs nothing of its lines.
-    if doubtful and purpose not in CANCELS:
-        _need_line_values(body, index)
     details = section.details
     line = OrderLine(
         key, line_id, amount, unit, read_number(price), basis, segment.pairs(6), section.description, details=details
     )
-    if details.stores or details.schedules:
+    is_split = details.stores or details.schedules
+    if is_split and (not ordered or read_number(ordered) == 0):
+        _add_up(body, index, line)
+    # In a set that the grammar passed, only a line's quantity, unit and number can still be wrong.
+    doubtful = body.faults or amount <= 0 or not unit or not (line_id + unit).isprintable()
+    # A cancel needs nothing of its lines.
+    if doubtful and purpose not in CANCELS and not _is_text(body, index, line):
+        _need_line_values(body, index, line)
+    if is_split:
         _check_breakdown(body, index, line)
     return line
 
 
-def _need_line_values(body: Body, index: int) -> None:
+def _is_text(body: Body, index: int, line: OrderLine) -> bool:
+    segment = body.segments[index]
+    return not line.quantity and text_lines.is_text_line(line, segment.at(2), segment.at(4))
+
+
+def _keep_as_notes(body: Body, header: OrderHeader, texts: list[tuple[int, OrderLine]]) -> None:
+    for index, line in texts:
+        body.report("warning", index, f"Line {line.label} has no quantity, and is kept as a note", element=2)
+    if notes := [note for _, line in texts if (note := text_lines.as_note(line))]:
+        header.details = replace(header.details, notes=(*header.details.notes, *notes))
+
+
+def _add_up(body: Body, index: int, line: OrderLine) -> None:
+    """Gives a line the sum of its stores or schedules, unless they leave a doubt about it."""
+    stores, schedules = line.details.stores, line.details.schedules
+    parts: list[StoreQuantity | Schedule] = [*stores, *schedules]
+    units = {unit.upper() for unit in (line.unit, *(part.unit for part in parts)) if unit}
+    if len(units) != 1 or any(part.quantity is None or part.quantity < 0 for part in parts):
+        return
+    total = splits.sum_of(stores or schedules)
+    summed = replace(line, quantity=total, unit=line.unit or units.pop())
+    by_type = splits.sums_by_date_type(schedules)
+    may_be_counted_twice = not stores and len(by_type) > 1 and len(set(by_type)) == 1
+    if may_be_counted_twice or splits.schedules_add_up(summed) is False:
+        return
+    if total > 0 and len(summed.unit) == 2 and summed.unit.isalnum() and digits_in(total) <= QUANTITY_DIGITS:
+        line.quantity, line.unit = total, summed.unit
+        source = "store quantities" if stores else "schedules"
+        message = f"Line {line.label} has no quantity of its own; its {source} add up to {quantity(total)}"
+        body.report("warning", index, message, element=2)
+
+
+def _need_line_values(body: Body, index: int, line: OrderLine) -> None:
     segment = body.segments[index]
     if segment.at(1):
         body.need_text(index, 1)
-    ordered = body.need_number(index, 2)
-    if ordered is not None and ordered <= 0:
-        body.fail(index, 2, "6", f"is {segment.at(2)}; a line must order more than nothing")
-    body.need_text(index, 3)
+    is_summed = line.quantity > 0 and not read_number(segment.at(2))
+    if not is_summed:
+        ordered = body.need_number(index, 2)
+        if ordered is not None and ordered <= 0:
+            body.fail(index, 2, "6", f"is {segment.at(2)}; a line must order more than nothing")
+        body.need_text(index, 3)
     if segment.at(4):
         body.need_number(index, 4)
 
@@ -94,10 +148,14 @@ def _check_currency(body: Body, index: int, header: OrderHeader, section: Sectio
 
 
 def _check_breakdown(body: Body, index: int, line: OrderLine) -> None:
-    for name, parts in (("store quantities", line.details.stores), ("schedules", line.details.schedules)):
-        total = sum((part.quantity or Decimal(0) for part in parts), Decimal(0))
-        if parts and all(part.unit == line.unit for part in parts) and total != line.quantity:
-            message = f"Line {line.label} orders {quantity(line.quantity)}, but its {name} add up to {quantity(total)}"
+    breakdowns: list[tuple[str, splits.Parts, bool | None]] = [
+        ("store quantities", line.details.stores, splits.stores_add_up(line)),
+        ("schedules", line.details.schedules, splits.schedules_add_up(line)),
+    ]
+    for name, parts, adds_up in breakdowns:
+        if adds_up is False:
+            total = quantity(splits.sum_of(parts))
+            message = f"Line {line.label} orders {quantity(line.quantity)}, but its {name} add up to {total}"
             body.report("warning", index, message, element=2 if line.quantity > 0 else None)
 
 

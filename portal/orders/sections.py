@@ -13,6 +13,8 @@ from portal.x12.values import read_cents, read_count, read_date, read_number
 _PARTY_TAGS = frozenset(("N2", "N3", "N4", "REF", "PER"))
 _VENDOR_REFERENCES = ("IA", "VR")
 VENDOR_ROLES = ("VN", "SE", "SU")
+# The PID02 codes that tell one variant of a style from another, even where PID04 is all that is given.
+_CHARACTERISTICS = {"35": "Color", "73": "Color", "75": "Color", "74": "Size", "91": "Size"}
 # The date types of a window's two ends, by the type that a range came under.
 _WINDOWS = {
     **dict.fromkeys(("002", "063", "064", "074", "106"), ("064", "063")),
@@ -59,6 +61,8 @@ class Section:
 
     def _pid(self, segment: Segment) -> None:
         text = segment.at(5)
+        if not text and segment.at(4) and segment.at(2) in _CHARACTERISTICS:
+            text = f"{_CHARACTERISTICS[segment.at(2)]} {segment.at(4)}"
         if not text:
             return
         owner = self.subline or self
@@ -156,7 +160,12 @@ class Section:
 
     def _ctp(self, segment: Segment) -> None:
         at = segment.at
-        self._add("prices", values.Pricing(at(2), at(3), at(4), self._unit(at(5)), at(6), at(7)))
+        self._add("prices", values.Pricing(at(2), at(3), at(4), self._unit(at(5)), at(6), at(7), at(9)))
+
+    def _po3(self, segment: Segment) -> None:
+        at = segment.at
+        if at(4):
+            self._add("prices", values.Pricing(at(3), at(4), at(6), at(7), basis=at(5)))
 
     def _po4(self, segment: Segment) -> None:
         at = segment.at
@@ -198,6 +207,7 @@ _READERS: dict[str, Callable[[Section, Segment], None]] = {
     "TD5": Section._td5,
     "SAC": Section._sac,
     "CTP": Section._ctp,
+    "PO3": Section._po3,
     "PO4": Section._po4,
     "SCH": Section._sch,
     "SDQ": Section._sdq,

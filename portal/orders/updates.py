@@ -8,7 +8,7 @@ from django.utils import timezone
 from portal.core import stored_json
 from portal.core.formats import cents
 from portal.exchange.models import InboundDocument
-from portal.orders import lifecycle
+from portal.orders import amounts, lifecycle
 from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Line, Order, Revision
 from portal.orders.values import OrderHeader, OrderLine, total_of
@@ -35,6 +35,8 @@ def set_figures(order: Order, header: OrderHeader, lines: list[OrderLine]) -> No
     order.currency = header.currency if len(header.currency) == 3 else ""
     order.line_count = sum(not line.cancelled for line in lines)
     order.total = cents(total_of(lines))
+    valuation = amounts.valuation(header, lines)
+    order.has_total, order.total_note = valuation.has_total, valuation.note
 
 
 def revise(order: Order, header: OrderHeader, lines: list[OrderLine], source: InboundDocument | None) -> None:

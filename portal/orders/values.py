@@ -7,9 +7,11 @@ a large file makes millions.
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from portal.core.formats import EXACT
-from portal.x12.values import price_divisor
+from portal.x12 import price_bases
+from portal.x12.values import as_number
 
 ProductIds = tuple[tuple[str, str], ...]
 
@@ -100,7 +102,7 @@ class Charge:
 
 @dataclass(slots=True)
 class Pricing:
-    """A CTP, kept as written so that it can be echoed exactly."""
+    """A CTP or a PO3, kept as written so that a CTP can be echoed exactly."""
 
     kind: str = ""
     price: str = ""
@@ -108,6 +110,22 @@ class Pricing:
     unit: str = ""
     multiplier_type: str = ""
     multiplier: str = ""
+    basis: str = ""
+
+
+@dataclass(slots=True)
+class StatedAmount:
+    """The buyer's own amount (AMT) for a line or the order, and `ours` for the same when it was read.
+
+    `pieces` is how many priced things it showed one `unit` to hold, where `basis` alone says otherwise.
+    """
+
+    amount: Decimal
+    ours: Decimal
+    agrees: bool = True
+    unit: str = ""
+    basis: str = ""
+    pieces: Decimal | None = None
 
 
 @dataclass(slots=True)
@@ -162,6 +180,7 @@ class Details:
     schedules: tuple[Schedule, ...] = ()
     stores: tuple[StoreQuantity, ...] = ()
     sublines: tuple[Subline, ...] = ()
+    amounts: tuple[StatedAmount, ...] = ()
 
     def party(self, *roles: str) -> Party | None:
         return next((party for role in roles for party in self.parties if party.role == role), None)
@@ -203,8 +222,22 @@ class OrderLine:
         return self.ids[0][1] if self.ids else ""
 
     @property
-    def priced_per(self) -> int:
-        return price_divisor(self.basis, self.unit) if self.basis else 1
+    def priced_per(self) -> int | Decimal:
+        """How many units one price pays for: 0.1 for thousands priced per hundred, and 1 where it cannot be told."""
+        return as_number(self._units_per_price() or Fraction(1)) if self.basis else 1
+
+    @property
+    def is_convertible(self) -> bool:
+        """Whether the price's basis can be turned into the unit ordered. If not, `amount` is the plain product."""
+        if not self.basis or (not self.price and self.basis.upper() == price_bases.NO_CHARGE):
+            return True
+        return self._units_per_price() is not None
+
+    @property
+    def priced_pieces(self) -> Decimal | None:
+        """How many priced things a unit holds, where the buyer's own amount showed it."""
+        stated = (each for each in self.details.amounts if (each.unit, each.basis) == (self.unit, self.basis))
+        return next((each.pieces for each in stated), None)
 
     @property
     def amount(self) -> Decimal:
@@ -219,11 +252,33 @@ class OrderLine:
     def worth(self, quantity: Decimal, price: Decimal | None = None) -> Decimal:
         """Unrounded; at the order's price unless another is given."""
         price = self.price if price is None else price
-        return EXACT.divide(EXACT.multiply(quantity, price or 0), self.priced_per)
+        product = EXACT.multiply(quantity, price or 0)
+        per = self._units_per_price() if self.basis else None
+        return EXACT.divide(EXACT.multiply(product, per.denominator), per.numerator) if per else product
+
+    def _units_per_price(self) -> Fraction | None:
+        if pieces := self.priced_pieces:
+            return (price_bases.pieces_per_price(self.basis) or 1) / Fraction(pieces)
+        per = price_bases.units_per_price(self.basis, self.unit)
+        if per is None and price_bases.is_measured(self.basis) and len(self.details.packs) == 1:
+            return self._units_by_pack(self.details.packs[0])
+        return per
+
+    def _units_by_pack(self, pack: Pack) -> Fraction | None:
+        """A reel's or a case's pack says how many feet or pounds it holds."""
+        per = price_bases.units_per_price(self.basis, pack.unit)
+        count = 1 if pack.count is None else pack.count
+        # A single piece may be the pack or one of its contents, and inner packs may or may not be counted.
+        is_unclear = pack.inner not in (None, 1) or (count != 1 and self.unit.upper() in ("EA", "PC"))
+        if per is None or is_unclear or not pack.size or pack.size < 0 or count <= 0:
+            return None
+        return per / (Fraction(count) * Fraction(pack.size))
 
 
 @dataclass(slots=True)
 class OrderHeader:
+    """`marked_as` is "information" or "confirmation" where the buyer says that this is no new request."""
+
     number: str
     day: date | None = None
     release: str = ""
@@ -231,6 +286,7 @@ class OrderHeader:
     contract: str = ""
     currency: str = ""
     details: Details = field(default_factory=lambda: NO_DETAILS)
+    marked_as: str = ""
 
 
 @dataclass(slots=True)

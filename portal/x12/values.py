@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 from functools import lru_cache
+
+from portal.x12.price_bases import units_per_price
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})")
 _NOT_DIGIT = re.compile(r"[^0-9]")
@@ -12,22 +15,6 @@ _CENTURY_PIVOT = 69
 
 QUANTITY_DIGITS = 15
 PRICE_DIGITS = 17
-
-_PRICE_DIVISORS = {
-    **dict.fromkeys(("HP", "LC", "QH", "RC", "TC", "WC"), 100),
-    **dict.fromkeys(("TP", "LM", "QS", "RM", "TM", "WM"), 1000),
-    **dict.fromkeys(("PD", "LD", "RD", "TD", "WD"), 12),
-    "PN": 10,
-    "TT": 10_000,
-    "HT": 100_000,
-}
-# Units that already count in dozens, hundreds, thousands and so on.
-_UNIT_MULTIPLES = {
-    **dict.fromkeys(("DZ", "DP"), 12),
-    **dict.fromkeys(("HU", "CW", "HC", "HF", "HL", "HS", "HY", "HH", "HB", "HI"), 100),
-    **dict.fromkeys(("TH", "T3", "TQ", "TL", "TM", "TS", "TI", "T1", "T4", "TW"), 1000),
-    "TP": 10,
-}
 
 
 @lru_cache(maxsize=16_384)
@@ -87,7 +74,11 @@ def hash_total(quantities: Iterable[str]) -> int:
     return sum(int(text[-10:] or 0) for text in digits) % 10**10
 
 
-def price_divisor(basis: str, unit: str) -> int:
-    """How many of `unit` a price covers, given its basis code (PO105)."""
-    divisor = _PRICE_DIVISORS.get(basis.upper(), 1)
-    return 1 if _UNIT_MULTIPLES.get(unit.upper()) == divisor else divisor
+def price_divisor(basis: str, unit: str) -> int | Decimal:
+    """How many of `unit` a price covers, given its basis code (PO105). It is 1 where that cannot be told."""
+    return as_number(units_per_price(basis, unit) or Fraction(1))
+
+
+def as_number(ratio: Fraction) -> int | Decimal:
+    """To more digits than a price has, so that a product rounds back to the exact figure."""
+    return ratio.numerator if ratio.denominator == 1 else Context(prec=60).divide(ratio.numerator, ratio.denominator)

@@ -52,6 +52,9 @@ def order_list(request: HttpRequest) -> HttpResponse:
 
 
 def _rows(orders: QuerySet[Order]) -> Iterator[list[object]]:
-    for row in orders.values(*_COLUMNS.values()).iterator(2000):
+    for row in orders.values(*_COLUMNS.values(), "has_total").iterator(2000):
+        if not row.pop("has_total"):
+            # A supplier may name prices where the order has none.
+            row.update(total=None, confirmed_total=None if row["total"] else row["confirmed_total"] or None)
         row.update(status=Status(row["status"]).label, is_test="yes" if row["is_test"] else "no")
         yield list(row.values())

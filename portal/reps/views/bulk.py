@@ -27,7 +27,8 @@ def summary(request: HttpRequest) -> HttpResponse:
     ready = [each for each in proposals if not each.reasons]
     totals: dict[str, Decimal] = defaultdict(Decimal)
     for each in ready:
-        totals[each.order.currency] += each.confirmed
+        if each.order.has_total:
+            totals[each.order.currency] += each.confirmed
     context = {
         "ready": ready,
         "aside": [each for each in proposals if each.reasons],
