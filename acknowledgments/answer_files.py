@@ -11,12 +11,13 @@ from portal.partners.actors import Actor
 from portal.x12.decoding import decode
 
 
-def submit_file(order: Order, data: bytes, name: str, *, by: Actor) -> Acknowledgment:
+def submit_file(order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None) -> Acknowledgment:
+    """What the file says that is not sent is added to `remarks`, for the caller to show."""
     require_size(len(data))
     lifecycle.require(lifecycle.Move.ANSWER, order.standing)
     if _is_json(data, name):
-        return submit_json(order, read_json(data), by=by)
-    return submit_sheet(order, data, name, by=by)
+        return submit_json(order, read_json(data), by=by, remarks=remarks)
+    return submit_sheet(order, data, name, by=by, remarks=remarks)
 
 
 def _is_json(data: bytes, name: str) -> bool:

@@ -11,8 +11,9 @@ from portal.orders.models import Order
 from portal.partners.actors import Actor
 
 
-def submit_json(order: Order, data: Any, *, by: Actor) -> Acknowledgment:
-    return submission.submit(order, json_reading.read_answer(data, order), revision=order.revision, by=by)
+def submit_json(order: Order, data: Any, *, by: Actor, remarks: list[str] | None = None) -> Acknowledgment:
+    answer = json_reading.read_answer(data, order, remarks=remarks)
+    return submission.submit(order, answer, revision=order.revision, by=by)
 
 
 def export_json(acknowledgment: Acknowledgment) -> bytes:

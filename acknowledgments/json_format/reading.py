@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.json_format import codes
+from acknowledgments.json_format.items import lines_of, other_item, product_ids
 from acknowledgments.json_format.schema import (
     Dates,
     LineAction,
     LineItem,
     Message,
     Note,
-    ProductIds,
     Quantity,
     WrappedMessage,
 )
@@ -23,8 +23,6 @@ from acknowledgments.values import Action, ActionStatus, Answer, LineAnswer, acc
 from portal.core import formats
 from portal.core.errors import Refusal
 from portal.core.json_shapes import Location, Shape, day_of, read_shape
-from portal.orders import values
-from portal.orders.matching import LineFinder
 from portal.orders.models import Order
 from portal.orders.values import OrderHeader, OrderLine
 from portal.x12.faults import quoted
@@ -35,8 +33,8 @@ _WRAPPER_KEYS = {"message", "stream", "senderId", "receiverId"}
 _TITLE_LENGTH = 200
 
 
-def read_answer(data: Any, order: Order) -> Answer:
-    """`data` is the parsed JSON, with or without its wrapper."""
+def read_answer(data: Any, order: Order, *, remarks: list[str] | None = None) -> Answer:
+    """`data` is the parsed JSON, with or without its wrapper. What it says in vain is added to `remarks`."""
     if isinstance(data, dict) and data.keys() & _WRAPPER_KEYS:
         wrapper = read_with_lines(WrappedMessage, data)
     else:
@@ -44,7 +42,7 @@ def read_answer(data: Any, order: Order) -> Answer:
     refuse(list(_contradictions(wrapper, order)))
     message, lines = wrapper.message, order.open_lines()
     if message.line_items:
-        answers, sent = _read_items(message.line_items, lines)
+        answers, sent = _read_items(message.line_items, order.header, lines)
     else:
         answers, sent = _whole_order(message, lines), {line.key: {} for line in lines}
     note, own_number = message.status_note or Note(), (message.references or {}).get(codes.OWN_ORDER_NUMBER)
@@ -58,6 +56,8 @@ def read_answer(data: Any, order: Order) -> Answer:
     answered = assess(order.header, lines, answer)
     if message.purpose == "cancellation" and not all(each.is_rejected for each in answered):
         raise Refusal('purpose is "cancellation", but not everything is rejected. Reject it all, or drop the purpose.')
+    if remarks is not None:
+        remarks += formats.first_few(list(_unsent(message, answered, sent)), 20)
     return Supplement(message.as_sent("line_items"), _sent_lines(answered, sent), wrapper.stream or "").added_to(answer)
 
 
@@ -65,7 +65,7 @@ def read_some_lines(
     items: Sequence[LineItem], note: str, header: OrderHeader, lines: list[OrderLine], earlier: Answer
 ) -> Answer:
     """An answer to those of `lines` that `items` name. What `earlier` said of the rest of the order is kept."""
-    answers, sent = _read_items(items, lines)
+    answers, sent = _read_items(items, header, lines)
     answer, kept = Answer(answers, earlier.supplier_order_number, note), Supplement.of(earlier).terms_only()
     others = (each for each in kept.lines if each.key not in sent)
     return replace(kept, lines=(*others, *_sent_lines(assess(header, lines, answer), sent))).added_to(answer)
@@ -102,6 +102,23 @@ def _contradictions(wrapper: WrappedMessage, order: Order) -> Iterator[str]:
             yield f"{name} is {quoted(given)}, but this order's {what} is {known[0]}."
 
 
+def _unsent(message: Message, answered: list[AnsweredLine], sent: dict[int, Json]) -> Iterator[str]:
+    if message.status == "rejected" and not all(each.is_rejected for each in answered):
+        yield 'status is "rejected", but the lines decide, and not all of them are rejected.'
+    for each in answered:
+        item, line = sent[each.line.key], each.line
+        for name, asked, own in (
+            ("requestedShipDate", each.request.ship, "scheduledShipDate"),
+            ("requestedDeliveryDate", each.request.delivery, "estimatedDeliveryDate"),
+        ):
+            if day_of(item.get(name)) not in (None, asked):
+                yield about(line, f"{name} is not the order's, and is not sent. Promise a date in {own}.")
+        if line.price is None and each.price is None and Decimal(item.get("orderUnitPrice", 0)):
+            yield about(line, "The order has no price, and orderUnitPrice is not sent. Give yours in unitCostPrice.")
+        if any(not action.supplies and (action.ship_date or action.delivery_date) for action in each.answer.actions):
+            yield about(line, "A date on a rejected or held quantity is no promise.")
+
+
 def _whole_order(message: Message, lines: list[OrderLine]) -> dict[int, LineAnswer]:
     if message.status == "changed":
         raise Refusal('With no lineItems, status must be "accepted" or "rejected".')
@@ -109,19 +126,21 @@ def _whole_order(message: Message, lines: list[OrderLine]) -> dict[int, LineAnsw
     return {line.key: accept_line(line) if accepted else reject_line(line, reason) for line in lines}
 
 
-def _read_items(items: Sequence[LineItem], lines: list[OrderLine]) -> tuple[dict[int, LineAnswer], dict[int, Json]]:
-    finder, answers, sent, reasons = LineFinder(lines), {}, {}, []
-    for index, item in enumerate(items):
-        line = None
+def _read_items(
+    items: Sequence[LineItem], header: OrderHeader, lines: list[OrderLine]
+) -> tuple[dict[int, LineAnswer], dict[int, Json]]:
+    answers, sent, reasons = {}, {}, []
+    for index, (item, line) in enumerate(zip(items, lines_of(items, header, lines), strict=True)):
+        if isinstance(line, Refusal):
+            reasons.append(f"lineItems[{index}]: {line}")
+            continue
         try:
-            ids = [value for _, value in _product_ids(item.product_ids)]
-            line = finder.find((item.purchase_order_line_id or "").strip(), ids)
             if line.key in sent:
                 raise Refusal("It is answered twice. Put all its actions in one line item.")
             sent[line.key] = item.as_sent()
             answers[line.key] = _read_line(item, line)
         except Refusal as refusal:
-            reasons.append(about(line, str(refusal)) if line else f"lineItems[{index}]: {refusal}")
+            reasons.append(about(line, str(refusal)))
     refuse(reasons)
     return answers, sent
 
@@ -137,13 +156,17 @@ def _read_line(item: LineItem, line: OrderLine) -> LineAnswer:
     if len(prices) > 1:
         raise Refusal("A line has one price, but its actions give several in unitCostPrice.")
     actions = tuple(_read_action(entry, line, alone=len(item.actions) == 1) for entry in item.actions)
+    # Some systems name the substitute on the line as well.
+    substitutes = {pair for action in actions for pair in action.substitute}
+    if problem := other_item(tuple(pair for pair in product_ids(item.product_ids) if pair not in substitutes), line):
+        raise Refusal(problem)
     return LineAnswer(actions, next(iter(prices - {line.price}), None))
 
 
 def _read_action(entry: LineAction, line: OrderLine, *, alone: bool) -> Action:
     if not entry.quantity and (not alone or entry.status == ActionStatus.ACCEPTED):
         raise Refusal(f"The {entry.status} action has no quantity.value.")
-    substitute = _product_ids(entry.substituted_item.product_ids) if entry.substituted_item else ()
+    substitute = product_ids(entry.substituted_item.product_ids) if entry.substituted_item else ()
     if entry.substituted_item and not substitute:
         raise Refusal("The substitutedItem has no product id.")
     note = entry.status_note
@@ -171,14 +194,6 @@ def _quantity(quantity: Quantity, line: OrderLine) -> Decimal:
         name = next((f"{word} ({code})" for word, code in codes.UNITS.items() if code == line.unit), line.unit)
         raise Refusal(f'unitOfMeasure is "{unit}", but the order counts in {name}. Give the quantity in that unit.')
     return Decimal(quantity.value)
-
-
-def _product_ids(ids: ProductIds | None) -> values.ProductIds:
-    sent = ids.as_sent() if ids else {}
-    pairs = [(kind, sent.get(name, "")) for name, kind in codes.PRODUCT_IDS.items()]
-    for name, kinds in codes.MORE_PRODUCT_IDS.items():
-        pairs += [(kinds[each["type"]], each["value"]) for each in sent.get(name, ())]
-    return tuple(dict.fromkeys((kind, value.strip()) for kind, value in pairs if value.strip()))
 
 
 def _dated(answers: dict[int, LineAnswer], dates: Dates) -> dict[int, LineAnswer]:

@@ -4,12 +4,15 @@ from datetime import date
 
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.json_format import codes
+from acknowledgments.json_format.items import other_item, product_ids
+from acknowledgments.json_format.schema import ProductIds as SentIds
 from acknowledgments.models import Acknowledgment
 from acknowledgments.reasons import REASONS
 from acknowledgments.supplements import Json, Supplement
 from acknowledgments.values import Action, ActionStatus, Answer
 from portal.core.formats import plain
 from portal.orders.lifecycle import Status
+from portal.orders.matching import plain_label
 from portal.orders.values import ProductIds
 
 _STATUSES: dict[str, str] = {Status.ACCEPTED: "accepted", Status.ACCEPTED_WITH_CHANGES: "changed"}
@@ -25,7 +28,10 @@ def write_answer(acknowledgment: Acknowledgment) -> Json:
     lines = assess(header, (row.value for row in order.lines_at(acknowledgment.revision)), answer)
     sent, sent_items = supplement.in_force(lines)
     places = {key: place for place, key in enumerate(sent_items)}
-    lines.sort(key=lambda each: places.get(each.line.key, len(places)))
+    # Lines that share a number are told apart by their sequence, so that must stay the order's.
+    shares_numbers = len({plain_label(each.line.label) for each in lines}) < len(lines)
+    if not shares_numbers:
+        lines.sort(key=lambda each: places.get(each.line.key, len(places)))
     first_purpose = "original" if acknowledgment.sequence == 1 else "replace"
     message = {
         "purchaseOrderNumber": header.number,
@@ -71,8 +77,14 @@ def _line_item(answered: AnsweredLine, sent: Json) -> Json:
     actions = [_action(action, answered) for action in answered.answer.actions]
     if "actions" in sent:
         actions = [made | given for made, given in zip(actions, sent["actions"], strict=True)]
-    identity = {"purchaseOrderLineId": line.label, "productIds": _product_ids(line.ids)}
-    return {**identity, **_filled(ordered), **sent, "actions": actions}
+    identity: Json = {"purchaseOrderLineId": line.label, "productIds": _product_ids(line.ids)}
+    item = {**identity, **_filled(ordered), **sent, "actions": actions}
+    # A place such as `1#2` counts the open lines, which may have changed since.
+    if "#" in item["purchaseOrderLineId"]:
+        item["purchaseOrderLineId"] = line.label
+    if "productIds" in sent and other_item(product_ids(SentIds.model_validate(sent["productIds"])), line):
+        item["productIds"] = identity["productIds"]
+    return item
 
 
 def _action(action: Action, answered: AnsweredLine) -> Json:

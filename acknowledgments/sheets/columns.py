@@ -18,6 +18,8 @@ COLUMNS = {
     "substitute": ["Substitute item"],
     "reason": ["Reason code"],
     "note": ["Notes"],
+    # Read as the kind of date that the buyer asked for.
+    "promise date": [],
     # These only say which order and line a row is about.
     "po": ["PO number", "PO no", "Purchase order", "Purchase order number"],
     "release": [],
@@ -25,17 +27,57 @@ COLUMNS = {
     "item": [],
     "ordered": [],
     "order price": [],
+    "unit": [],
+    "currency": [],
+    "wanted by": [],
     "ackline ref": [],
 }
+
+
+def _headings(*lists: str) -> list[str]:
+    return [heading for each in lists for heading in each.split(", ")]
+
+
+# What other systems call these columns. Each gives way to a heading above.
+SYNONYMS = {
+    "line": _headings("Ln, Line num, Line nbr, Line item, PO line no, PO line number, Position, Pos"),
+    "action": _headings("Status, Line status, Response, Answer, Decision, Ack status, Acknowledgment status"),
+    "quantity": _headings(
+        "Confirmed quantity, Confirmed qty, Quantity confirmed, Qty confirmed, Acknowledged quantity",
+        "Acknowledged qty, Ack qty, Ack quantity, Promised quantity, Promised qty, Qnty",
+    ),
+    "ship date": _headings(
+        "Ship on, Ships on, Shipment date, Dispatch date, Despatch date, ESD, ETD, Est ship date",
+        "Estimated ship date, Expected ship date, Scheduled ship date, Promised ship date, Confirmed ship date",
+    ),
+    "delivery date": _headings(
+        "ETA, Arrival, Arrives, Deliver on, Est delivery date, Estimated delivery, Estimated delivery date",
+        "Expected delivery, Expected delivery date, Promised delivery date, Confirmed delivery date",
+    ),
+    "promise date": _headings("Promised date, Date promised, Confirmed date, Commit date, Expected date"),
+    "price": _headings("Cost, Unit cost, Net price, Confirmed price, Your price, Unit cost price, Revised price"),
+    "substitute": _headings("Sub, Sub item, Substitution, Substitute SKU, Replacement, Replacement item, Alternate"),
+    "reason": _headings("Reject reason, Rejection reason, Backorder reason"),
+    "note": _headings("Comment, Comments, Remark, Remarks, Message, Memo"),
+    "po": _headings("PO num, PO nbr, Customer PO, Purchase order no"),
+    "item": _headings("Item no, Item number, Item id, Item code, SKU, Part, Part no, Part number"),
+    "ordered": _headings("Ordered quantity, Ordered qty, Quantity ordered, Qty ordered, Order quantity, Order qty"),
+    "order price": _headings("PO price, Ordered price"),
+    "unit": _headings("UOM, UM, Unit of measure, Unit code"),
+}
 REQUIRED = ("line", "action", "quantity")
-ANSWER_COLUMNS = ("ship date", "delivery date", "price", "substitute", "reason", "note")
+ANSWER_COLUMNS = ("ship date", "delivery date", "promise date", "price", "substitute", "reason", "note")
 
 ACTIONS = {
     **{folded(word): choice for choice, label in CHOICES.items() for word in (choice, label)},
     "held": ActionStatus.ON_HOLD.value,
-    "substitution": SUBSTITUTED,
+    **dict.fromkeys(("confirm", "confirmed"), ActionStatus.ACCEPTED.value),
+    **dict.fromkeys(("decline", "declined"), ActionStatus.REJECTED.value),
+    "bo": ActionStatus.BACKORDERED.value,
+    **dict.fromkeys(("sub", "substitution"), SUBSTITUTED),
 }
 REASON_WORDS = {folded(word): reason for reason, label in REASONS.items() for word in (reason, label)}
+_REF = re.compile(r"order-([0-9]{1,15})-rev-([0-9]{1,6})(?:-key-([0-9]{1,9}))?", re.IGNORECASE)
 
 
 class Ref(NamedTuple):
@@ -47,7 +89,16 @@ class Ref(NamedTuple):
     def __str__(self) -> str:
         return f"order-{self.order_id}-rev-{self.revision}"
 
+    def with_key(self, key: int) -> str:
+        """For a line that shares its number with another."""
+        return f"{self}-key-{key}"
+
     @classmethod
     def read(cls, text: str) -> "Ref | None":
-        match = re.fullmatch(r"order-([0-9]{1,15})-rev-([0-9]{1,6})", text, re.IGNORECASE)
+        match = _REF.fullmatch(text)
         return cls(int(match[1]), int(match[2])) if match else None
+
+
+def key_in(ref: str) -> int | None:
+    match = _REF.fullmatch(ref)
+    return int(match[3]) if match and match[3] else None

@@ -45,11 +45,15 @@ class Drafted:
 
 @dataclass(slots=True)
 class Outcome:
-    """`errors` are those of rows that belong to no order; `ignored` are the headings that were not read."""
+    """`errors` are those of rows that belong to no order; `ignored` are the headings that were not read.
+
+    `remarks` say what else was passed over or interpreted.
+    """
 
     orders: list[Drafted] = field(default_factory=list)
     errors: list[RowError] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 class Import:
@@ -59,7 +63,14 @@ class Import:
         self._sheet, self._by = sheet, by
         orders = Order.objects.visible_to(by).filter(partnership__supplier__in=by.acts_for)
         piles, self._errors = sort_rows(sheet.records, orders, meant)
-        self._read = [(pile, sheet.read(pile.records, pile.order.open_lines(), pile.order.currency)) for pile in piles]
+        self._read = [(pile, self._reading(pile)) for pile in piles]
+
+    def _reading(self, pile: Pile) -> Reading:
+        order = pile.order
+        seen = pile.revision or order.revision
+        changed = _changed_since(order, seen) if seen < order.revision else set()
+        header = order.header_at(seen) if seen < order.revision else order.header
+        return self._sheet.read(pile.records, order.open_lines(), order.currency, header=header, changed=changed)
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -67,8 +78,8 @@ class Import:
 
     def apply(self) -> Outcome:
         drafted = [self._draft(pile, reading, None) for pile, reading in self._read]
-        ignored = [name for name in self._sheet.headed.ignored if name not in ("Description", "Unit", "Wanted by")]
-        return Outcome(drafted, sorted(self._errors), ignored)
+        remarks = dict.fromkeys(remark for _, reading in self._read for remark in reading.remarks)
+        return Outcome(drafted, sorted(self._errors), self._sheet.unread_columns, [*self._sheet.remarks, *remarks])
 
     def overrule(self, before: Drafted) -> Drafted:
         """Replaces the answers that clashed, each only if it is still the one that was shown."""
@@ -94,7 +105,7 @@ class Import:
         draft = drafts.open_draft(Question(order), by=self._by)
         question = drafts.lock(draft, by=self._by)
         seen = min(pile.revision or pile.order.revision, pile.order.revision)
-        outdated = set(order.lines.filter(since__gt=seen).values_list("key", flat=True))
+        outdated = _changed_since(order, seen)
         authors = self._colleagues_lines(draft)
         changed, unread = [], sorted({error.row for error in result.errors})
         for each, before in zip(wanted, drafts.states(draft, question, [w.line for w in wanted]), strict=True):
@@ -124,6 +135,10 @@ class Import:
     def _colleagues_lines(self, draft: Draft) -> dict[int, str]:
         rows = draft.lines.filter(is_started=True).exclude(user=self._by.user).select_related("user").defer("entry")
         return {row.key: str(row.user or "Someone") for row in rows}
+
+
+def _changed_since(order: Order, revision: int) -> set[int]:
+    return set(order.lines.filter(since__gt=revision).values_list("key", flat=True))
 
 
 def _unread_notice(rows: list[int]) -> str:

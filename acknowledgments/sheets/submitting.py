@@ -8,13 +8,23 @@ from acknowledgments.sheets.reading import RowError, Sheet, keeping
 from acknowledgments.sheets.sorting import sort_rows
 from acknowledgments.values import Answer
 from portal.core.errors import Refusal, Stale
+from portal.core.formats import first_few, list_few
 from portal.orders.models import Order
 from portal.partners.actors import Actor
 
 
-def submit_sheet(order: Order, data: bytes, name: str, *, by: Actor) -> Acknowledgment:
-    """Rows of other orders are passed over, so that one sheet can answer several."""
+def submit_sheet(
+    order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None
+) -> Acknowledgment:
+    """Rows of other orders are passed over, so that one sheet can answer several.
+
+    What was not read is added to `remarks`, even if the sheet is then refused.
+    """
+    remarks = [] if remarks is None else remarks
     sheet = Sheet(data, name)
+    if sheet.unread_columns:
+        remarks.append(f"These columns were not read: {list_few(sheet.unread_columns, 20)}.")
+    remarks += sheet.remarks
     piles, errors = sort_rows(sheet.records, Order.objects.visible_to(by), order)
     pile = next((each for each in piles if each.order == order), None)
     if pile is None:
@@ -22,7 +32,10 @@ def submit_sheet(order: Order, data: bytes, name: str, *, by: Actor) -> Acknowle
     if pile.revision not in (None, order.revision):
         raise Stale(f"{order.partnership.buyer} changed {order} after this sheet was exported. Export it again.")
     lines = order.open_lines()
-    reading = sheet.read(pile.records, lines, order.currency)
+    reading = sheet.read(pile.records, lines, order.currency, header=order.header)
+    remarks += first_few(reading.remarks, 20)
+    if others := [str(each.order) for each in piles if each is not pile]:
+        remarks.append(f"The rows of other orders were passed over: {list_few(others, 5)}.")
     current = current_acknowledgment(order)
     earlier = current.answer() if current else Answer()
     answers = {key: keeping(each.answer, earlier.lines.get(key)) for key, each in reading.lines.items()}

@@ -13,6 +13,7 @@ from acknowledgments.sheets.substitutes import write_substitute
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core import stored_json
 from portal.core.tables import write_csv, write_xlsx
+from portal.orders.matching import LineFinder
 from portal.orders.models import Order
 from portal.orders.requested import request_for
 from portal.orders.values import OrderLine
@@ -46,8 +47,10 @@ def _drafted(order: Order) -> dict[int, LineEntry]:
 
 
 def _rows(order: Order, drafted: Mapping[int, LineEntry]) -> Iterator[Sequence[object]]:
-    promises, ref = current_promises(order), str(Ref(order.pk, order.revision))
-    for line in order.open_lines():
+    promises, lines = current_promises(order), order.open_lines()
+    finder, source = LineFinder(lines), Ref(order.pk, order.revision)
+    for line in lines:
+        ref = source.with_key(line.key) if len(finder.numbered(line.label)) > 1 else str(source)
         request = request_for(order.header, line)
         asked = (line.label, line.item, line.description, line.quantity, line.unit, line.price)
         about = (order.number, order.release, order.partnership.buyer.name, *asked, request.delivery or request.ship)

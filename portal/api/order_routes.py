@@ -1,6 +1,6 @@
 """Listing and reading orders, and each side's moves on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 from django.http import HttpRequest, HttpResponse
@@ -43,8 +43,13 @@ def _order(request: HttpRequest, order_id: int) -> Order:
     return get_object_or_404(Order.objects.visible_to(token_of(request).actor), pk=order_id)
 
 
-def _move(request: HttpRequest, order_id: int, move: Move, make: Callable[[Order, bytes], Made]) -> HttpResponse:
-    """Makes a move once, under the order's lock, so that the body is read against the order that it will change."""
+def _move(
+    request: HttpRequest, order_id: int, move: Move, make: Callable[[Order, bytes], Made], remarks: Sequence[str] = ()
+) -> HttpResponse:
+    """Makes a move once, under the order's lock, so that the body is read against the order that it will change.
+
+    `make` may add to `remarks`.
+    """
     actor = token_of(request).actor
     partnership = _order(request, order_id).partnership
     if move in _SUPPLIERS_MOVES:
@@ -62,6 +67,7 @@ def _move(request: HttpRequest, order_id: int, move: Move, make: Callable[[Order
             "order": responses.order_summary(_order(request, order_id)),
             "changeId": str(change.pk) if change else None,
             "document": responses.outgoing(document) if document else None,
+            "remarks": list(remarks),
         }
 
     result, repeated = calls.once(request, body, effect, lambda: mark_of(_order(request, order_id)))
@@ -100,15 +106,16 @@ def read_order(request: HttpRequest, order_id: int) -> HttpResponse:
 )
 def acknowledge(request: HttpRequest, order_id: int, revision: int | None = None) -> HttpResponse:
     """For a supplier. With `revision`, the answer is refused if the buyer has changed the order since."""
+    remarks: list[str] = []
 
     def make(order: Order, body: bytes) -> Made:
         if revision not in (None, order.revision):
             raise Stale(f"This answers revision {revision}, but {order} is at {order.revision}. Read it again.")
         # With any other media type, the content says what it is.
         name = {_JSON: "answer.json", **_SHEETS}.get(request.content_type or "", "answer")
-        return None, submit_file(order, body, name, by=token_of(request).actor).document
+        return None, submit_file(order, body, name, by=token_of(request).actor, remarks=remarks).document
 
-    return _move(request, order_id, Move.ANSWER, make)
+    return _move(request, order_id, Move.ANSWER, make, remarks)
 
 
 @router.get(

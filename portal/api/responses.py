@@ -188,11 +188,15 @@ class OutgoingPage(TypedDict):
 
 
 class Outcome(TypedDict):
-    """The order after a move, the change that was answered or raised, and the document that was queued."""
+    """The order after a move, the change that was answered or raised, and the document that was queued.
+
+    `remarks` name what an answer held that was not read or not sent.
+    """
 
     order: OrderSummary
     changeId: str | None
     document: Outgoing | None
+    remarks: list[str]
 
 
 class Incoming(TypedDict):

@@ -31,6 +31,10 @@ class LineFinder:
                     self._by_id[value][line.key] = line
 
     def numbered(self, label: str) -> list[OrderLine]:
+        """Where lines share a number, `1#2` is the second of those numbered 1."""
+        number, _, place = label.rpartition("#")
+        if number and place.isdecimal() and len(place) < 7 and label not in self._by_label:
+            return self._by_label.get(plain_label(number), [])[max(int(place) - 1, 0) : int(place)]
         return self._by_label.get(plain_label(label), []) if label else []
 
     def with_ids(self, ids: Iterable[str]) -> list[OrderLine]:

@@ -9,9 +9,9 @@ from itertools import islice
 
 from portal.core import limits
 from portal.core.errors import Refusal
+from portal.core.garbled_text import decode_typed
 from portal.core.tables.cells import Row, Table, trimmed
 from portal.core.tables.headers import folded
-from portal.x12.decoding import decode
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -21,7 +21,7 @@ _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@'].*|[0-9]+)""", re.DOTALL)
 
 
 def read_delimited(data: bytes, name: str, headings: Collection[str] = ()) -> Table:
-    decoded = decode(data)
+    decoded = decode_typed(data)
     text = re.sub(r"\r+\n?", "\n", decoded.text).lstrip("\ufeff").rstrip("\x1a\0")
     # Databases leave a stray zero in text; only a binary file has them side by side.
     if "\0\0" in text[:_SAMPLE_LENGTH]:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from portal.core.errors import Refusal
 from portal.core.tables.cells import Cell, Row, Table, text_of
@@ -12,6 +13,7 @@ from portal.core.tables.cells import Cell, Row, Table, text_of
 Columns = Mapping[str, Iterable[str]]
 
 _HEADER_WITHIN = 100
+_REMARK = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\W*$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,13 +37,25 @@ class Record:
 
 @dataclass(frozen=True, slots=True)
 class Headed:
-    """`positions` holds the known columns that the header has; `ignored` its other headings."""
+    """`positions` holds the known columns that the header has; `ignored` its other headings.
+
+    `unread` names the other columns that have values, even those with no heading.
+    """
 
     table: Table
     header: Row
     positions: dict[str, int]
     ignored: list[str]
     records: list[Record]
+    unread: list[str] = field(default_factory=list)
+
+    def heading(self, column: str) -> str:
+        return text_of(self.header.cells[self.positions[column]]) if column in self.positions else ""
+
+    def remark(self, column: str) -> str:
+        """What the column's heading adds in brackets."""
+        found = _REMARK.search(self.heading(column)[:200])
+        return found[1].strip() if found else ""
 
 
 def folded(text: str) -> str:
@@ -53,9 +67,11 @@ def spellings(columns: Columns) -> dict[str, str]:
     return {folded(heading): key for key, others in columns.items() for heading in (key, *others)}
 
 
-def find_header(tables: Sequence[Table], columns: Columns, required: Collection[str]) -> Headed:
+def find_header(
+    tables: Sequence[Table], columns: Columns, required: Collection[str], *, fallbacks: Columns | None = None
+) -> Headed:
     """Refuses where several sheets have the header, since it cannot tell which is meant."""
-    found = find_headers(tables, columns, required)
+    found = find_headers(tables, columns, required, fallbacks=fallbacks)
     filled = [each for each in found if each.records] or found[:1]
     if len(filled) > 1:
         names = " and ".join(f'"{each.table.name}"' for each in filled[:5])
@@ -63,19 +79,25 @@ def find_header(tables: Sequence[Table], columns: Columns, required: Collection[
     return filled[0]
 
 
-def find_headers(tables: Sequence[Table], columns: Columns, required: Collection[str]) -> list[Headed]:
-    """Every table that has the `required` columns. Refuses where none has, naming what is missing."""
+def find_headers(
+    tables: Sequence[Table], columns: Columns, required: Collection[str], *, fallbacks: Columns | None = None
+) -> list[Headed]:
+    """Every table that has the `required` columns. Refuses where none has, naming what is missing.
+
+    `fallbacks` are looser headings. One is read only where no other heading could be that column.
+    """
     keys = spellings(columns)
+    loose = spellings(fallbacks or {})
     found = []
     # The row that comes nearest to being the header, and what it lacks.
     nearest = ""
     lacking = list(required)
     for table in tables:
         for index, row in enumerate(table.rows[:_HEADER_WITHIN]):
-            named = {_key_of(cell, keys) for cell in row.cells}
+            named = {_key_of(cell, keys) or _key_of(cell, loose) for cell in row.cells}
             missing = [key for key in required if key not in named]
             if not missing and any(named):
-                found.append(_headed(table, index, keys))
+                found.append(_headed(table, index, _keys_of(row, keys, loose, required)))
                 break
             if len(missing) < len(lacking):
                 lacking = missing
@@ -92,16 +114,34 @@ def find_headers(tables: Sequence[Table], columns: Columns, required: Collection
 def _key_of(cell: Cell, keys: Mapping[str, str]) -> str:
     """A remark in brackets, as in `Price (USD)`, is no part of the name."""
     text = text_of(cell)[:200]
-    return keys.get(folded(text)) or keys.get(folded(re.sub(r"\s*[(\[][^()\[\]]*[)\]]\W*$", "", text)), "")
+    return keys.get(folded(text)) or keys.get(folded(_REMARK.sub("", text)), "")
 
 
-def _headed(table: Table, index: int, keys: Mapping[str, str]) -> Headed:
+def _keys_of(header: Row, keys: Mapping[str, str], loose: Mapping[str, str], required: Collection[str]) -> list[str]:
+    """Each cell's column, or an empty string. Rivals for a required column are all kept, to be refused by name."""
+    exact = [_key_of(cell, keys) for cell in header.cells]
+    likely = ["" if key else _key_of(cell, loose) for cell, key in zip(header.cells, exact, strict=True)]
+    usable = {key for key, uses in Counter(likely).items() if key not in exact and (uses == 1 or key in required)}
+    return [guess if guess in usable and not key else key for key, guess in zip(exact, likely, strict=True)]
+
+
+def _unread(header: Row, body: Sequence[Row], read: Collection[int]) -> list[str]:
+    filled = {position for row in body for position, cell in enumerate(row.cells) if cell != ""}
+    headings = dict(enumerate(header.cells))
+    return [
+        text_of(headings.get(position, "")) or f"column {position + 1} (no heading)"
+        for position in sorted(filled.difference(read))
+    ]
+
+
+def _headed(table: Table, index: int, keys: Sequence[str]) -> Headed:
     header = table.rows[index]
-    body = table.rows[index + 1 :]
+    # Files that were joined end to end repeat their header.
+    body = [row for row in table.rows[index + 1 :] if row.cells != header.cells]
     positions: dict[str, int] = {}
     ignored = []
     for position, cell in enumerate(header.cells):
-        key = _key_of(cell, keys)
+        key = keys[position]
         if key in positions:
             first = header.cells[positions[key]]
             raise Refusal(f'The columns "{first}" and "{cell}" of {table.name} mean the same. Remove or rename one.')
@@ -117,7 +157,5 @@ def _headed(table: Table, index: int, keys: Mapping[str, str]) -> Headed:
             overflows=bool(table.separator) and len(row.cells) > len(header.cells) and any(row.cells[width:]),
         )
         for row in body
-        # Files that were joined end to end repeat their header.
-        if row.cells != header.cells
     ]
-    return Headed(table, header, positions, ignored, records)
+    return Headed(table, header, positions, ignored, records, _unread(header, body, positions.values()))

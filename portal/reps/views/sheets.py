@@ -18,6 +18,7 @@ from acknowledgments.sheets.writing import write_sheet
 from portal.core import limits, stored_json
 from portal.core.downloads import download
 from portal.core.errors import Refusal
+from portal.core.formats import first_few
 from portal.core.tables import CONTENT_TYPES
 from portal.exchange.sources import require_size
 from portal.orders.lifecycle import Status
@@ -120,6 +121,7 @@ def _result(upload: SheetUpload, actor: Actor) -> dict[str, Any]:
         "errors": sorted(errors, key=lambda pair: pair[0]),
         "line_count": sum(each.lines for each, _, _ in rows),
         "ignored": outcome.ignored,
+        "remarks": first_few(outcome.remarks, 10),
         # A row that belongs to no order may be any order's exception, so none is offered for sending in bulk.
         "sendable": [] if outcome.errors else sendable[: selectors.MOST_SELECTED],
     }

@@ -115,9 +115,9 @@ def test_a_download_carries_the_draft_and_an_added_row_joins_its_order(world, re
 def test_an_order_that_is_closed_and_a_column_that_is_not_read_are_pointed_out(world, rep):
     order = world.order()
     world.answer(order, *(line(act("rejected", quantity, reason="outOfStock")) for quantity in (100, 40)))
-    text = words(upload(rep, "PO;Line;Action;Quantity;ETA\n7001;1;Accept;100;2031-02-13"))
+    text = words(upload(rep, "PO;Line;Action;Quantity;Dock\n7001;1;Accept;100;2031-02-13"))
     assert "Row 2 PO 7001 The supplier rejected this order, and that is final" in text
-    assert "These columns were not read: ETA" in text
+    assert "These columns were not read: Dock" in text
 
 
 def test_a_file_that_is_no_answer_sheet_is_refused_on_the_form(world, rep):

@@ -21,7 +21,12 @@ class Command(base.OrderCommand):
         order = self.find_order(options)
         path = options["file"]
         if path:
-            acknowledgment = submit_file(order, base.read_file(path), path.name, by=COMMAND_LINE)
+            remarks: list[str] = []
+            try:
+                acknowledgment = submit_file(order, base.read_file(path), path.name, by=COMMAND_LINE, remarks=remarks)
+            finally:
+                for remark in remarks:
+                    self.stderr.write(remark)
         else:
             acknowledgment = accept_all(order, by=COMMAND_LINE)
         if acknowledgment.document:
