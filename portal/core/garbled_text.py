@@ -44,7 +44,7 @@ _WESTERN = re.compile(
     re.VERBOSE,
 )
 _EAST_ASIAN = ("gb18030", "cp932", "cp950", "cp949", "euc_jp")
-_LONE_FOREIGN_WORD = re.compile(r"(?<!\w)(?<![0-9] )[\u0100-\u07ff]+(?!\w)")
+_LONE_FOREIGN_WORD = re.compile(r"(?<!\w)(?<![0-9] )[\u0100-\u07ff]+(?!\w)|[,;\t|][\xa8-\u07ff]+(?![^,;\t|\r\n])")
 _VALUE = re.compile(r'[^"<>\n]+')
 _MOST_BY_CHANCE = 4
 # The encoding of a file that is as likely to be Chinese as UTF-8.
