@@ -6,7 +6,19 @@ import os
 import platform
 import sys
 
-NAMES = ("reading", "ingest", "large_file", "saving", "pages", "submitting", "pdf", "load", "as2", "kills")
+NAMES = (
+    "reading",
+    "ingest",
+    "large_file",
+    "saving",
+    "pages",
+    "submitting",
+    "pdf",
+    "load",
+    "as2",
+    "silent_server",
+    "kills",
+)
 
 
 def main():

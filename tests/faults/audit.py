@@ -20,14 +20,16 @@ class Promised:
 def work_left(database):
     return (
         len(list((database.folder / "edi" / "in").glob("*.edi")))
+        or len(list((database.folder / "van" / "orders").glob("*.edi")))
         or database.count("exchange_inboundfile WHERE finished_at IS NULL")
         or database.count("exchange_outbounddocument WHERE delivered_at IS NULL")
     )
 
 
-def check(database, promised, posted):
-    """`posted` is what the webhook's receiver got. Returns counts."""
-    return _check_files(database, promised) | _check_answers(database, promised) | _check_deliveries(database, posted)
+def check(database, promised, posted, taken):
+    """`posted` is what the webhook's receiver got, and `taken` what the VAN got. Returns counts."""
+    stored = _check_files(database, promised) | _check_answers(database, promised)
+    return stored | _check_deliveries(database, posted, taken)
 
 
 def _check_files(database, promised):
@@ -64,7 +66,7 @@ def _check_answers(database, promised):
     return {"answers": len(answers)}
 
 
-def _check_deliveries(database, posted):
+def _check_deliveries(database, posted, taken):
     outbox = defaultdict(list)
     query = "SELECT partnership_id, content FROM exchange_outbounddocument ORDER BY interchange_control"
     for partnership_id, content in database.rows(query):
@@ -77,4 +79,6 @@ def _check_deliveries(database, posted):
     assert sorted(bodies.values()) == sorted(outbox[1]), "the webhook's receiver has other documents than the outbox"
     written = [path.read_bytes() for path in (database.folder / "edi" / "out").glob("*.edi")]
     assert sorted(written) == sorted(outbox[2]), "the outgoing folder has other documents than the outbox"
-    return {"documents delivered": len(bodies) + len(written), "identical repeats": len(posted) - len(bodies)}
+    assert set(taken) == set(outbox[3]), "the VAN has other documents than the outbox"
+    delivered = len(bodies) + len(written) + len(set(taken))
+    return {"documents delivered": delivered, "identical repeats": len(posted) + len(written) + len(taken) - delivered}

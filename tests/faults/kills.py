@@ -1,4 +1,4 @@
-"""Kills the server or a worker at random points of ingest, submission and delivery, then audits what is left.
+"""Kills the server or a worker at random points of ingest, submission, delivery and download, then audits what is left.
 
 `drill(kind, kills)` raises AssertionError if anything was lost, doubled or changed, and returns its counts.
 On its own: python -m tests.faults.kills sqlite 100
@@ -13,6 +13,7 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from itertools import count, cycle
 from pathlib import Path
 
@@ -20,6 +21,7 @@ import httpx
 
 from tests.faults import audit
 from tests.faults.partner import Partner, accept
+from tests.portal.exchange.transports.van import Van
 from tests.portal.site.databases import KINDS, new_database
 from tests.portal.site.deployments import Distributed, Embedded
 from tests.portal.site.fixtures import template
@@ -33,7 +35,8 @@ _PADDING = [f"MSG*{'Handle with care. ' * 13}End"] * 25
 
 
 class Drill:
-    def __init__(self, site, partner, seed):
+    def __init__(self, site, partner, van, seed):
+        self.van = van
         self.site, self.partner, self.random = site, partner, random.Random(seed)
         self.promised, self.counts, self.numbers = audit.Promised(), Counter(), count(1)
         self.threads = ThreadPoolExecutor(1)
@@ -54,9 +57,9 @@ class Drill:
         if self.site.visitor("buyer").upload(content).status_code == 302:
             self.promised.files.add(digest)
 
-    def drop_in_folder(self):
-        content, digest = self.file(3, sender="FARAWAY", receiver="ELSEWHERE")
-        part = self.site.database.folder / "edi" / "in" / f"{digest}.part"
+    def drop_in_folder(self, folder="edi/in", sender="FARAWAY"):
+        content, digest = self.file(3, sender=sender, receiver="ELSEWHERE")
+        part = self.site.database.folder / folder / f"{digest}.part"
         part.write_bytes(content)
         part.rename(part.with_suffix(".edi"))
         self.promised.files.add(digest)
@@ -108,6 +111,28 @@ class Drill:
         self.kill_within("worker", 0.1)
         self.partner.behaviour = accept
 
+    def during_download(self):
+        """From a mailbox that deletes each file as it is closed. The kill follows a read or a close."""
+        reached = threading.Event()
+
+        def slowly():
+            reached.set()
+            time.sleep(0.02)
+
+        moment = self.random.choice(["on_read", "on_close"])
+        setattr(self.van, moment, slowly)
+        for _ in range(3):
+            self.drop_in_folder("van/orders", "VANTAGE")
+        wait_for(lambda: self.hurry() or reached.wait(0.5), "a download to begin")
+        self.kill_within("worker", 0.15)
+        self.counts["kills during a download"] += 1
+        setattr(self.van, moment, lambda: None)
+
+    def hurry(self):
+        """Brings the sweeps forward, where that takes no restart."""
+        if isinstance(self.site, Distributed):
+            self.site.sweep_now()
+
     def kill_within(self, role, seconds, request=lambda: None):
         service = self.site.services.get(role) or self.site.services["web"]
         running = self.threads.submit(request)
@@ -128,7 +153,7 @@ class Drill:
     def run(self, kills):
         self.rehearse()
         unfinished = set()
-        phases = cycle((self.during_ingest, self.during_submission, self.during_delivery))
+        phases = cycle((self.during_ingest, self.during_submission, self.during_delivery, self.during_download))
         for _ in range(kills):
             next(phases)()
             unfinished |= set(
@@ -136,14 +161,18 @@ class Drill:
             )
         self.settle()
         self.threads.shutdown()
-        found = audit.check(self.site.database, self.promised, self.partner.received)
+        found = audit.check(self.site.database, self.promised, self.partner.received, self.van.taken)
         return {**self.counts, "files found half read": len(unfinished), **found}
 
     def settle(self):
         """Nobody helps: the minutes that the sweeps wait for are skipped, and that is all."""
         self.site.skip_waits()
         self.site.sweep_now()
-        wait_for(lambda: not audit.work_left(self.site.database), "the sweeps to finish the work", seconds=600)
+        wait_for(
+            lambda: self.hurry() or not audit.work_left(self.site.database),
+            "the sweeps to finish the work",
+            seconds=600,
+        )
 
 
 def drill(kind, kills, seed=0):
@@ -152,14 +181,16 @@ def drill(kind, kills, seed=0):
         tempfile.TemporaryDirectory(prefix="ackline-kills-") as folder,
         new_database(kind, Path(folder), template(kind)) as database,
         Partner(Path(folder)) as partner,
+        closing(Van(Path(folder) / "van")) as van,
     ):
+        van.deletes_on, van.takes_uploads, van.forbids = "close", True, ("stat", "rename", "remove", "mkdir")
         environment = {**_QUICK, **partner.environment, "ACKLINE_FOLDER_ROOTS": f"{folder}/edi"}
-        database.run_module("tests.faults.wiring", partner.url, **environment)
+        database.run_module("tests.faults.wiring", partner.url, json.dumps(van.settings), **environment)
         site = (
             Embedded(database, **environment) if kind == "sqlite" else Distributed(database, {"pdf": 0}, **environment)
         )
         with site:
-            return Drill(site, partner, seed).run(kills)
+            return Drill(site, partner, van, seed).run(kills)
 
 
 if __name__ == "__main__":
