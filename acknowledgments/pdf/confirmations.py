@@ -1,5 +1,6 @@
 """Makes and stores an acknowledgment's PDF confirmation."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -9,15 +10,20 @@ from django.utils import timezone
 from acknowledgments.assessment import assess
 from acknowledgments.models import Acknowledgment, Confirmation
 from acknowledgments.pdf import engine as pdf_engine
-from acknowledgments.pdf.rows import ledger_rows
+from acknowledgments.pdf.entries import entries_of, is_valued
+from acknowledgments.pdf.rows import entry_rows
+from acknowledgments.pdf.supplier_terms import supplier_facts
 from acknowledgments.reasons import REASONS
+from acknowledgments.supplements import Supplement
 from portal.core.downloads import safe_name
-from portal.orders.facts import facts_of, party_lines
+from portal.orders.amounts import valuation
+from portal.orders.facts import Fact, header_facts, party_lines
 from portal.orders.sections import VENDOR_ROLES
-from portal.orders.values import Details, OrderHeader, total_of
+from portal.orders.values import OrderHeader, OrderLine, total_of
 
 # Up to this many lines a PDF is a table, and a request may wait for it where no worker has made it yet.
 _QUICK_LINES = 100
+_ORDINARY_TYPES = ("SA", "NE", "KN")
 _RETRY_AFTER = timedelta(minutes=10)
 _HEAD_START = timedelta(seconds=10)
 
@@ -69,7 +75,7 @@ def _render(context: dict[str, Any]) -> bytes:
 
     if not context["is_long"]:
         return pdf_engine.to_pdf(html("confirmation"))
-    rows = ledger_rows(context["lines"], context["cancelled"])
+    rows = entry_rows(context["entries"])
     return pdf_engine.to_long_pdf(html("confirmation"), html("confirmation_continued"), rows)
 
 
@@ -78,14 +84,8 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
     header = order.header_at(acknowledgment.revision)
     ordered = [row.value for row in order.lines_at(acknowledgment.revision)]
     lines = assess(header, ordered, answer)
-    details = header.details
-    terms = Details(
-        conditions=details.conditions,
-        terms=details.terms,
-        freight=details.freight,
-        carriers=details.carriers,
-        charges=details.charges,
-    )
+    sent, sent_items = Supplement.of(answer).in_force(lines)
+    is_priced = not lines or any(each.price is not None for each in lines)
     return {
         "acknowledgment": acknowledgment,
         "order": order,
@@ -94,20 +94,38 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
         "reason": REASONS.get(answer.reason, ""),
         "lines": lines,
         "is_long": len(ordered) > _QUICK_LINES,
-        "cancelled": [line for line in ordered if line.cancelled],
+        "entries": entries_of(lines, [line for line in ordered if line.cancelled], sent_items),
         "exceptions": sum(line.is_exception for line in lines),
         "ordered_total": total_of(ordered),
+        "valuation": valuation(header, ordered),
+        "has_confirmed_total": is_priced and all(map(is_valued, lines)),
         "parties": [
             ("Supplier", _address(header, VENDOR_ROLES, order.partnership.supplier.name)),
             ("Buyer", _address(header, ("BY", "BT"), order.partnership.buyer.name)),
-            ("Ship to", _address(header, ("ST", "BS"), "")),
+            ("Ship to", _ship_to(header, ordered)),
         ],
-        "terms": facts_of(terms),
+        "terms": _buyers_terms(header),
+        "supplier_terms": supplier_facts(sent),
     }
 
 
 def _address(header: OrderHeader, roles: tuple[str, ...], name: str) -> list[str]:
     party = header.details.party(*roles)
-    if name:
-        return [name, *(party.address if party else ())]
-    return party_lines(party) if party else []
+    return [name, *(party.address if party else ())]
+
+
+def _ship_to(header: OrderHeader, lines: list[OrderLine]) -> list[str]:
+    party = header.details.ship_to
+    has_others = any(line.details.ship_to not in (None, party) for line in lines if not line.cancelled)
+    if party is None:
+        return ["See each line"] if has_others else []
+    return [*party_lines(party), *(["Except where a line has its own ship-to"] if has_others else [])]
+
+
+def _buyers_terms(header: OrderHeader) -> list[Fact]:
+    """What the head of the page and the notes do not already say."""
+    details = header.details
+    shown = (details.party(*VENDOR_ROLES), details.party("BY"), details.ship_to)
+    rest = replace(details, parties=tuple(party for party in details.parties if party not in shown), notes=())
+    order_type = "" if header.order_type in _ORDINARY_TYPES else header.order_type
+    return header_facts(replace(header, day=None, order_type=order_type, currency="", marked_as="", details=rest))
