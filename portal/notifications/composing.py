@@ -46,6 +46,10 @@ def preference_of(user: User) -> Preference:
     return getattr(user, "mail_preference", None) or Preference(user=user)
 
 
+def new_message_id() -> str:
+    return make_msgid(domain=urlsplit(settings.SITE_URL).hostname or "localhost")
+
+
 def compose_due() -> None:
     now = timezone.now()
     waiting = Notice.objects.values_list("user").annotate(Min("at"), Max("at")).order_by()
@@ -62,7 +66,8 @@ def _is_due(preference: Preference, oldest: datetime, newest: datetime, now: dat
     latest = timezone.localtime(now).replace(hour=preference.digest_hour, minute=0, second=0, microsecond=0)
     if latest > now:
         latest -= timedelta(days=1)
-    return oldest < latest and not Message.objects.filter(user=preference.user, created_at__gte=latest).exists()
+    written_since = Message.objects.filter(user=preference.user, is_alert=False, created_at__gte=latest)
+    return oldest < latest and not written_since.exists()
 
 
 @transaction.atomic
@@ -86,7 +91,7 @@ def _compose(user: User) -> None:
             subject=f"Daily digest: {subject}" if frequency == Frequency.DIGEST else subject,
             text=render_to_string("notifications/message.txt", context),
             html=render_to_string("notifications/message.html", context),
-            message_id=make_msgid(domain=urlsplit(settings.SITE_URL).hostname or "localhost"),
+            message_id=new_message_id(),
         )
     notices.delete()
 

@@ -85,6 +85,8 @@ class Message(models.Model):
     failures = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True)
+    # It tells an admin of stuck work, and was not made from notices.
+    is_alert = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return self.subject

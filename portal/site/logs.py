@@ -23,7 +23,7 @@ logger = logging.getLogger("portal.requests")
 HIDDEN = "[hidden]"
 # Anything shorter would be found inside ordinary words.
 _SHORTEST_SECRET = 8
-_SECRET_VARIABLE = re.compile(r"ACKLINE_.*(SECRET|PASSWORD|KEY)")
+_SECRET_VARIABLE = re.compile(r"ACKLINE_.*(SECRET|PASSWORD|KEY|TOKEN)")
 _CREDENTIALS = re.compile(r"(?<=://)[^\s/]*@")
 # A webhook's path is often its secret, and a link's is its token.
 _WEB_ADDRESS = re.compile(r"(https?://[^\s/?#]+)[/?#][^\s'\"]+")

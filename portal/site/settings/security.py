@@ -48,6 +48,7 @@ def _site_host() -> str:
 
 SECRET_KEY = _secret_key()
 SECRET_KEY_FALLBACKS = os.environ.get("ACKLINE_SECRET_KEY_FALLBACKS", "").replace(",", " ").split()
+METRICS_TOKEN = os.environ.get("ACKLINE_METRICS_TOKEN", "").strip()
 
 _extra_hosts = [host.strip() for host in env.list("ACKLINE_ALLOWED_HOSTS", default=[])]
 # Loopback stays, for health checks.

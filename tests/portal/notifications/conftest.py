@@ -53,10 +53,12 @@ class PostOffice:
         self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
-    def run(self):
+    def run(self, *, alerts=False):
         """Runs the mail jobs as the clock would, and returns the subjects that arrived, by first name."""
         self.received.clear()
         tasks.remind_of_deadlines()
+        if alerts:
+            tasks.alert_admins()
         with time_machine.travel(timezone.now() + composing.QUIET, tick=False):
             tasks.send_mail()
         subjects = {}
