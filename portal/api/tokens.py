@@ -55,7 +55,7 @@ def made_by(user: User, *, by: Actor) -> QuerySet[Token]:
     # A token keeps only its maker's name, which two people may share. The audit log knows who it was.
     made = AuditEvent.objects.filter(user=user, action="token.made").values_list("after", flat=True)
     live = Token.objects.filter(organisation__in=organisations_of(by), revoked_at=None)
-    return live.filter(pk__in=[after["id"] for after in made]).select_related("organisation").order_by("pk")
+    return live.filter(pk__in=[after["id"] for after in made if after]).select_related("organisation").order_by("pk")
 
 
 @transaction.atomic

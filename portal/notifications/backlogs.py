@@ -7,8 +7,7 @@ from smtplib import SMTPRecipientsRefused
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet
-from django.db.models.expressions import Combinable
+from django.db.models import Count, Exists, Expression, F, Max, Min, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce, Greatest
 from django.utils import timezone
 
@@ -44,7 +43,7 @@ def stuck() -> dict[str, Backlog]:
     return {kind: backlog for kind, backlog in measure().items() if backlog.stuck}
 
 
-def _of_rows(rows: QuerySet[Any], since: Combinable, cutoff: datetime) -> Backlog:
+def _of_rows(rows: QuerySet[Any], since: F | Expression, cutoff: datetime) -> Backlog:
     is_stuck = Q(since__lte=cutoff)
     found = rows.annotate(since=since).aggregate(
         waiting=Count("pk"), oldest=Min("since"), stuck=Count("pk", filter=is_stuck), last=Max("since", filter=is_stuck)

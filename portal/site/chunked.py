@@ -66,5 +66,5 @@ def _replace_body(request: HttpRequest, spool: IO[bytes], length: int) -> None:
     del request.META["HTTP_TRANSFER_ENCODING"]
     request.META.update({"CONTENT_LENGTH": str(length), "wsgi.input": spool})
     # Django has already wrapped the server's stream, with a length of 0, and may have copied the headers.
-    vars(request)["_stream"] = LimitedStream(spool, length)
+    vars(request)["_stream"] = LimitedStream(request.META["wsgi.input"], length)
     vars(request).pop("headers", None)
