@@ -3,7 +3,7 @@
 from acknowledgments.json_answers import submit_json
 from acknowledgments.models import Acknowledgment
 from acknowledgments.sheets.submitting import submit_sheet
-from portal.core.json_input import read_json
+from portal.core.json_input import read_json, without_leading_comments
 from portal.exchange.sources import require_size
 from portal.orders import lifecycle
 from portal.orders.models import Order
@@ -22,5 +22,5 @@ def submit_file(order: Order, data: bytes, name: str, *, by: Actor, remarks: lis
 
 def _is_json(data: bytes, name: str) -> bool:
     suffix = name.rpartition(".")[2].casefold()
-    starts_as_json = decode(data[:4096]).text.lstrip("\ufeff \t\r\n").startswith(("{", "["))
+    starts_as_json = decode(without_leading_comments(data[:16_384])).text.lstrip("\ufeff \t\r\n").startswith(("{", "["))
     return suffix == "json" or (starts_as_json and suffix not in ("csv", "tsv", "xlsx"))

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from portal.x12.faults import Fault, quoted
+from portal.x12.faults import Fault, Severity, quoted
+from portal.x12.grammar import MOST_FAULTS
 from portal.x12.values import read_date, read_number
 
 
@@ -96,12 +97,19 @@ class Checker:
     def __init__(self, prefix: str) -> None:
         self.prefix = prefix
         self.faults: list[Fault] = []
+        self.counts = {"error": 0, "warning": 0}
 
     def error(self, path: str, problem: str) -> None:
-        self.faults.append(Fault("error", f"{self.prefix}{path} {problem}"))
+        self._record("error", path, problem)
 
     def warn(self, path: str, problem: str) -> None:
-        self.faults.append(Fault("warning", f"{self.prefix}{path} {problem}"))
+        self._record("warning", path, problem)
+
+    def _record(self, severity: Severity, path: str, problem: str) -> None:
+        # Errors are counted apart, so that a flood of warnings cannot crowd one out.
+        self.counts[severity] += 1
+        if self.counts[severity] <= MOST_FAULTS:
+            self.faults.append(Fault(severity, f"{self.prefix}{path} {problem}"))
 
     def block(self, data: Any, path: str) -> dict[str, Any]:
         if data not in (None, "") and not isinstance(data, dict):
@@ -117,7 +125,7 @@ class Checker:
         found = {}
         for field in fields:
             value = block.get(field.name.lower())
-            text = "" if value is None else str(value).strip()
+            text = "" if value is None or isinstance(value, dict | list) else str(value).strip()
             problem = "must be a single value" if isinstance(value, dict | list | bool) else problem_with(text, field)
             if problem:
                 self.error(path + field.name, problem)

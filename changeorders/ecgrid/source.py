@@ -1,5 +1,6 @@
 """Opens an ECGrid payload for the inbox: one parcel for each change order in it."""
 
+import io
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +18,7 @@ from portal.x12.scanner import BLANK, find_interchanges
 
 _WRAPPERS = ("changeordermessage", "changeorders", "changeorder")
 _FORMATS = {"<": "ecgrid-xml", "{": "ecgrid-json", "[": "ecgrid-json"}
+_LONGEST_TEXT = 12_000_000
 
 
 def open_ecgrid(data: bytes) -> "EcgridSource | None":
@@ -49,7 +51,17 @@ class EcgridSource:
                 request, origin = read_change_order(data, checker, self.format)
                 reading = addressed(request, request.header.number, request.header.details)
                 faults = sorted(checker.faults, key=lambda fault: fault.severity)[:MOST_FAULTS]
-                yield Parcel(position, "860", origin, json.dumps(data, indent=2, default=str), reading, faults)
+                yield Parcel(position, "860", origin, _as_text(data), reading, faults)
+
+
+def _as_text(data: Any) -> str:
+    """For the document's page. Indenting can multiply a payload's size, so a very long one is cut."""
+    text = io.StringIO()
+    for piece in json.JSONEncoder(indent=2, default=str).iterencode(data):
+        text.write(piece)
+        if text.tell() > _LONGEST_TEXT:
+            break
+    return text.getvalue()
 
 
 def _unwrap(data: Any, *, wrapped: bool) -> Iterator[Any]:

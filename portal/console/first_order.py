@@ -6,7 +6,7 @@ from portal.core import stored_json
 from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin, Reading
 from portal.exchange.models import InboundDocument
-from portal.exchange.sources import X12Source, open_source
+from portal.exchange.sources import open_source, x12_parts
 from portal.partners.models import Organisation, Partnership
 from portal.partners.partnerships import Side, known_buyer, known_supplier
 from portal.partners.profiles import DEFAULT, shipped_profiles
@@ -35,9 +35,13 @@ def read_clues(document: InboundDocument) -> Clues:
     others = frozenset(range(1, source.count + 1)) - {document.position}
     reading = next((parcel.reading for parcel in source.parcels(others)), Reading())
     delimiters = ""
-    if isinstance(source, X12Source) and source.enclosures:
-        enclosure = [each for each in source.enclosures if each.first <= max(document.position, 1)][-1]
-        delimiters = _writable(enclosure.interchange.delimiters)
+    position = max(document.position, 1)
+    for part in x12_parts(source):
+        around = [
+            each for each in part.enclosures if each.first <= position <= part.after_document + max(part.count, 1)
+        ]
+        if around:
+            delimiters = _writable(around[-1].interchange.delimiters)
     buyer, supplier = Side(*origin.sender, reading.buyer_name), Side(*origin.receiver, reading.supplier_name)
     number = next(iter(reading.vendor_numbers), "")
     return Clues(

@@ -8,6 +8,7 @@ from portal.exchange import tasks
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile
 from portal.exchange.sources import require_size
+from portal.exchange.wrapping.unwrapping import unpacked_size
 from portal.partners.actors import Actor
 
 # Up to this many bytes are read while a person waits; more show their progress.
@@ -26,7 +27,8 @@ def read_or_queue(files: Sequence[InboundFile], *, most_bytes: int | None = None
     Call it once the transaction that stored them has committed, so that a failure in reading loses nothing.
     """
     limit = READ_AT_ONCE if most_bytes is None else most_bytes
-    read_now = sum(file.size for file in files) <= limit
+    # A small archive can hold minutes of work.
+    read_now = sum(file.size for file in files) <= limit and sum(unpacked_size(file.read()) for file in files) <= limit
     for file in files:
         if read_now:
             inbox.process_or_log(file.pk)

@@ -12,6 +12,8 @@ from portal.x12.faults import Fault
 
 # ISA04 is a password where partners use one.
 _HIDDEN = {("ISA", 2), ("ISA", 4)}
+_LONGEST_SHOWN = 5000
+_MOST_ELEMENTS = 99
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +46,7 @@ def segment_rows(
         fault = each if isinstance(each, Fault) else Fault.from_json(dict(each))
         placed[fault.segment].append(fault)
     lines = enumerate(text.split("\n"), first_segment or 1) if text and separator else ()
-    return [_row(position, line.split(separator), placed[position]) for position, line in lines]
+    return [_row(position, _values(line, separator), placed[position]) for position, line in lines]
 
 
 def interchange_text(data: bytes) -> tuple[str, str]:
@@ -55,6 +57,12 @@ def interchange_text(data: bytes) -> tuple[str, str]:
         segments = (raw for batch in scanner.segments_of(text, span) for raw in batch)
         return "\n".join([separator.join(span.header), *segments]), separator
     return "", ""
+
+
+def _values(line: str, separator: str) -> list[str]:
+    """No real segment is cut. The original can be downloaded."""
+    shown = line if len(line) <= _LONGEST_SHOWN else f"{line[:_LONGEST_SHOWN]}..."
+    return shown.split(separator, _MOST_ELEMENTS)
 
 
 def _row(position: int, values: list[str], faults: list[Fault]) -> SegmentRow:

@@ -47,6 +47,14 @@ def errors_in(faults: Iterable[Fault]) -> list[Fault]:
     return [fault for fault in faults if fault.severity == "error"]
 
 
+def first_faults(faults: list[Fault], most: int) -> list[Fault]:
+    """At most so many, in their order. Errors are kept before any warning is."""
+    if len(faults) <= most:
+        return faults
+    ranked = sorted(range(len(faults)), key=lambda index: faults[index].severity != "error")
+    return [faults[index] for index in sorted(ranked[:most])]
+
+
 def quoted(value: str) -> str:
     """A partner's value, made short and printable enough for a message."""
     shown = "".join(c if c.isprintable() else "?" for c in value[:40])

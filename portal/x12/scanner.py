@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
+from portal.x12.allowance import LONGEST_SEGMENT
 from portal.x12.segments import Delimiters, Segment
 
 BLANK = " \t\r\n\x00\x1a\ufeff"
@@ -16,6 +18,8 @@ _LINE = re.compile(r"[\r\n ]*([^\r\n]{0,200})")
 _LINE_END = re.compile(r"[\r\n]")
 _LONGEST_ISA = 300
 _CHUNK = 1 << 20
+# A text with this many false starts in a row holds no further interchange.
+_MOST_FALSE_STARTS = 200_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +80,8 @@ def is_wrapped(text: str, span: Span) -> bool:
 def _batch_end(text: str, terminator: str, target: int, limit: int) -> int:
     if target >= limit:
         return limit
+    # A segment that runs on past this is cut, and is still too long for any reader to take it.
+    limit = min(limit, target + 2 * LONGEST_SEGMENT)
     if terminator == "\n":
         found = _LINE_END.search(text, target, limit)
         return found.end() if found else limit
@@ -83,7 +89,9 @@ def _batch_end(text: str, terminator: str, target: int, limit: int) -> int:
 
 
 def _next_opening(text: str, at: int) -> tuple[Segment, Delimiters, int, int] | None:
-    for match in _ISA.finditer(text, at):
+    for match in islice(_ISA.finditer(text, at), _MOST_FALSE_STARTS):
+        if short := _opening_without_isa16(text, match):
+            return short
         if head := _isa_pattern(match[1]).match(text, match.end(), match.end() + _LONGEST_ISA):
             separator = match[1]
             header = Segment(["ISA", *_LINE_END.sub("", head[0]).split(separator)])
@@ -98,6 +106,27 @@ def _next_opening(text: str, at: int) -> tuple[Segment, Delimiters, int, int] | 
                 delimiters = Delimiters(separator, component, terminator, repetition[:1])
                 return header, delimiters, match.start(), body
     return None
+
+
+def _opening_without_isa16(text: str, start: re.Match[str]) -> tuple[Segment, Delimiters, int, int] | None:
+    """An ISA that ends at its usage flag, or lacks the separator between that and ISA16."""
+    separator = start[1]
+    found = _short_isa_pattern(separator).match(text, start.end(), start.end() + _LONGEST_ISA)
+    if not found:
+        return None
+    header = Segment(["ISA", *_LINE_END.sub("", found["elements"]).split(separator), ""])
+    if not _looks_like_isa(header):
+        return None
+    marks = found["marks"]
+    ends_line = bool(found["line_end"])
+    # One mark before a line's end is the terminator if the next line ends with it too.
+    following = _LINE.match(text, found.end())
+    if ends_line and len(marks) < 2 and not (marks and following and marks in following[1]):
+        marks += "\n"
+    if not marks:
+        return None
+    repetition = header.at(11) if not header.at(11).isalnum() else ""
+    return header, Delimiters(separator, marks[:-1], marks[-1], repetition[:1]), start.start(), found.end()
 
 
 def _looks_like_isa(header: Segment) -> bool:
@@ -136,6 +165,15 @@ def _closing(text: str, at: int) -> tuple[str, str, int]:
 def _isa_pattern(separator: str) -> re.Pattern[str]:
     mark = re.escape(separator)
     return re.compile(rf"(?:[^{mark}]*+{mark}){{15}}")
+
+
+@lru_cache(maxsize=64)
+def _short_isa_pattern(separator: str) -> re.Pattern[str]:
+    mark = re.escape(separator)
+    return re.compile(
+        rf"(?P<elements>(?:[^{mark}]*+{mark}){{14}}[PTIpti])(?P<marks>[^A-Za-z0-9 \r\n{mark}]{{0,2}})"
+        rf" *(?P<line_end>[\r\n]*)(?=(?:GS|TA1|IEA){mark})"
+    )
 
 
 @lru_cache(maxsize=64)

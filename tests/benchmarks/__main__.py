@@ -10,6 +10,7 @@ NAMES = (
     "reading",
     "ingest",
     "large_file",
+    "worst_shapes",
     "saving",
     "pages",
     "submitting",

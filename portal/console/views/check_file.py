@@ -67,7 +67,14 @@ def check_file(request: HttpRequest) -> HttpResponse:
 def _result(form: CheckForm) -> dict[str, Any]:
     name = form.cleaned_data["profile"]
     profile = find_profile(name) if name else None
-    report = checking.check(form.content, profile)
+    shown: list[dict[str, Any]] = []
+
+    def keep_the_first(document: dict[str, Any]) -> None:
+        if len(shown) < _DOCUMENTS_SHOWN:
+            number = document.get("purchaseOrderNumber")
+            shown.append({"type": document["type"], "number": number, "line_count": len(document.get("lines") or ())})
+
+    report = checking.check(form.content, profile, sink=keep_the_first)
     errors = len(errors_in(report.faults))
     # Errors first, so that a flood of warnings cannot push one off the page.
     faults = sorted(report.faults, key=lambda fault: fault.severity != "error")[: checking.FAULTS_SHOWN]
@@ -77,7 +84,7 @@ def _result(form: CheckForm) -> dict[str, Any]:
         "checked": form.name,
         "profile": profile if "855" in kinds else None,
         "unread": not kinds & OUTLINES.keys(),
-        "documents": [(NAMES.get(each["type"], "Document"), each) for each in report.documents[:_DOCUMENTS_SHOWN]],
+        "documents": [(NAMES.get(each["type"], "Document"), each) for each in shown],
         "more_documents": max(len(report.documents) - _DOCUMENTS_SHOWN, 0),
         "errors": errors,
         "warnings": len(report.faults) - errors,

@@ -20,6 +20,7 @@ from portal.exchange.inbound.routing import buyers_of
 from portal.exchange.models import InboundFile, Mailbox, Transport
 from portal.exchange.transports.failures import TransportFailure, describe
 from portal.exchange.transports.folders import PROCESSED, Download, Entry, Folder
+from portal.exchange.wrapping.unwrapping import is_cut_short
 from portal.partners.actors import Actor
 from portal.x12.decoding import decode
 
@@ -175,14 +176,19 @@ def _interrupted(entry: Entry) -> str:
 
 def _looks_cut_short(data: bytes) -> bool:
     """Whether the file stops before the end that its format has."""
-    text = decode(data).text.strip(" \t\r\n\0\x1a")
-    if text.startswith("{"):
+    if is_cut_short(data):
+        return True
+    # Only the ends are copied: a large text can take four times its file's size.
+    text = decode(data).text
+    start = text[:65_536].strip(" \t\r\n\0\x1a")
+    end = text[-65_536:].rstrip(" \t\r\n\0\x1a")
+    if start.startswith("{"):
         return text.count("{") > text.count("}")
-    if text.startswith("["):
-        return not text.endswith("]")
-    if text.startswith("<"):
-        root = re.search(r"<([^?!\s>/]+)", text)
+    if start.startswith("["):
+        return not end.endswith("]")
+    if start.startswith("<"):
+        root = re.search(r"<([^?!\s>/]+)", start)
         return not root or f"</{root[1]}" not in text
-    if text.startswith("ISA") or "ISA".startswith(text):
-        return not re.search(r"IEA\W[0-9 ]+\W[0-9 ]+\W*$", re.sub(r"[\r\n]", "", text[-200:]))
+    if start.startswith("ISA") or "ISA".startswith(start):
+        return not re.search(r"IEA\W[0-9 ]+\W[0-9 ]+\W*$", re.sub(r"[\r\n]", "", end[-200:]))
     return False

@@ -21,11 +21,11 @@ from portal.exchange.inbound.batches import apply_batch, is_wrong_count, summari
 from portal.exchange.inbound.routing import Router
 from portal.exchange.inbound.send_receipts import send_receipts
 from portal.exchange.models import InboundDocument, InboundFile
-from portal.exchange.sources import X12Source, open_source, require_size
+from portal.exchange.sources import NO_DOCUMENT, open_source, require_size, unclaimed_errors, x12_parts
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.partnerships import Terms
-from portal.x12.faults import Fault, errors_in
+from portal.x12.faults import Fault, errors_in, first_faults
 from portal.x12.grammar import MOST_FAULTS
 
 logger = logging.getLogger(__name__)
@@ -205,7 +205,7 @@ def _run(file_id: int, progress: Progress | None) -> None:
     router = Router(file)
     row.update(
         format=source.format,
-        faults=[fault.as_json() for fault in source.faults[:MOST_FAULTS]],
+        faults=[fault.as_json() for fault in first_faults(source.faults, MOST_FAULTS)],
         document_count=source.count,
         worked_at=timezone.now(),
         finished_at=None,
@@ -217,8 +217,12 @@ def _run(file_id: int, progress: Progress | None) -> None:
         apply_batch(file, batch, router)
         if progress:
             progress(batch[-1].position, source.count)
-    if isinstance(source, X12Source) and not stays_unread:
-        send_receipts(file, source, router)
+        # A large document must be let go before the next is read.
+        batch.clear()
+    if not stays_unread:
+        for part in x12_parts(source):
+            send_receipts(file, part, router)
+            del part
     with transaction.atomic():
         row.update(finished_at=timezone.now(), attempts=0, failure="", held_at=file.held_at if stays_unread else None)
         if not is_dismissed:
@@ -235,11 +239,9 @@ def _settled(file: InboundFile, source: Source, *, unread_too: bool) -> frozense
 
 
 def _hold_unreadable(file: InboundFile, source: Source) -> None:
-    if file.documents.filter(position=0, status=Status.DISMISSED).exists():
-        return
-    errors = source.unclaimed_errors() if isinstance(source, X12Source) else errors_in(source.faults)
+    errors = unclaimed_errors(source)
     if not errors and not source.count:
-        errors = [Fault("error", "The file has an envelope, but no document in it")]
+        errors = [Fault("error", NO_DOCUMENT)]
     if errors:
         values = {"status": Status.HELD, "cause": Cause.FAULTY, "reason": summarise(errors)}
         InboundDocument.objects.update_or_create(file=file, position=0, defaults=values)
@@ -253,6 +255,7 @@ def _batches(parcels: Iterable[Parcel]) -> Iterator[list[Parcel]]:
     for parcel in parcels:
         batch.append(parcel)
         size += len(parcel.text)
+        del parcel
         if len(batch) >= _BATCH_DOCUMENTS or size >= _BATCH_CHARACTERS:
             yield batch
             batch = []

@@ -26,7 +26,10 @@ _Envelope = TypeVar("_Envelope", Interchange, Group, TransactionSet)
 
 def send_receipts(file: InboundFile, source: X12Source, router: Router) -> None:
     """A sender that is unknown or not live gets its receipts when the file runs again."""
-    sent = set(file.receipts.values_list("answers_segment", flat=True))
+    if not source.contents.interchanges:
+        return
+    span = (source.contents.interchanges[0].position, source.contents.last_position)
+    sent = set(file.receipts.filter(answers_segment__range=span).values_list("answers_segment", flat=True))
     for interchange in source.contents.interchanges:
         if interchange.header.at(14) == "1" and interchange.position not in sent:
             origin = source.origin(interchange, next(iter(interchange.groups), None))

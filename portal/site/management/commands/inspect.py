@@ -1,9 +1,12 @@
+import json
 import re
 import sys
 from argparse import ArgumentParser
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from django.core.management.base import OutputWrapper
 from django.db import connection
 
 from portal.console.checking import check
@@ -47,26 +50,59 @@ class Command(base.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         profile = _profile(options["profile"]) if options["profile"] else None
+        printer = _JsonPrinter(self.stdout) if options["json"] else _TextPrinter(self.stdout)
         try:
-            report = check(base.read_file(options["file"]), profile)
+            report = check(base.read_file(options["file"]), profile, sink=printer.document)
         except Refusal as refusal:
             report = Report([], [Fault("error", str(refusal))])
-        if options["json"]:
-            self.print_json(report.as_json())
-        else:
-            self._print(report)
+        printer.finish(report.faults)
         if errors := errors_in(report.faults):
             self.stderr.write(f"{options['file']}: {counted(len(errors), 'error')}. {errors[0]}")
             sys.exit(1)
 
-    def _print(self, report: Report) -> None:
-        for document in report.documents:
-            number = document.get("purchaseOrderNumber")
-            lines = document.get("lines")
-            about = f" for PO {number}, {counted(len(lines or ()), 'line')}" if number else ""
-            self.stdout.write(f"{document['type']}{about}")
-            for line in lines or ():
-                cells = (line.get(key) or "-" for key in ("lineId", "quantity", "unit", "unitPrice"))
-                self.stdout.write("  {:<6} {:>10} {:<3} {:>12}  ".format(*cells) + (line.get("description") or ""))
-        for fault in report.faults:
-            self.stdout.write(f"{fault.severity}: {fault}")
+
+class _TextPrinter:
+    """Prints each document as it is read, so that a large file's are never all in memory."""
+
+    def __init__(self, out: OutputWrapper) -> None:
+        self.out = out
+
+    def document(self, document: dict[str, Any]) -> None:
+        number = document.get("purchaseOrderNumber")
+        lines = document.get("lines")
+        about = f" for PO {number}, {counted(len(lines or ()), 'line')}" if number else ""
+        self.out.write(f"{document['type']}{about}")
+        for line in lines or ():
+            cells = (line.get(key) or "-" for key in ("lineId", "quantity", "unit", "unitPrice"))
+            self.out.write("  {:<6} {:>10} {:<3} {:>12}  ".format(*cells) + (line.get("description") or ""))
+
+    def finish(self, faults: list[Fault]) -> None:
+        for fault in faults:
+            self.out.write(f"{fault.severity}: {fault}")
+
+
+class _JsonPrinter:
+    """Prints `Report.as_json()` in the same way, piece by piece."""
+
+    def __init__(self, out: OutputWrapper) -> None:
+        self.out = out
+        self.count = 0
+
+    def document(self, document: dict[str, Any]) -> None:
+        self._write(",\n    " if self.count else '{\n  "documents": [\n    ')
+        self._write_json(document, margin="    ")
+        self.count += 1
+
+    def finish(self, faults: list[Fault]) -> None:
+        self._write("\n  ]" if self.count else '{\n  "documents": []')
+        self._write(',\n  "faults": ')
+        self._write_json([fault.as_json() for fault in faults], margin="  ")
+        self._write("\n}\n")
+
+    def _write_json(self, value: object, *, margin: str) -> None:
+        pieces = json.JSONEncoder(indent=2).iterencode(value)
+        while text := "".join(islice(pieces, 10_000)):
+            self._write(text.replace("\n", "\n" + margin))
+
+    def _write(self, text: str) -> None:
+        self.out.write(text, ending="")
