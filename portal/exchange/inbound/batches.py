@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain, groupby
+from itertools import groupby
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 
@@ -122,6 +122,7 @@ def _used_before(file: InboundFile, numbers: Sequence[tuple[int, str]]) -> set[t
     """
     if not numbers:
         return set()
+    values: list[int | str] = [value for pair in numbers for value in pair]
     query = f"""
         WITH wanted (partnership, number) AS (VALUES {", ".join(["(%s, %s)"] * len(numbers))})
         SELECT partnership, number FROM wanted WHERE EXISTS (
@@ -132,7 +133,7 @@ def _used_before(file: InboundFile, numbers: Sequence[tuple[int, str]]) -> set[t
             LIMIT 1 OFFSET 0
         )"""
     with connection.cursor() as cursor:
-        cursor.execute(query, [*chain.from_iterable(numbers), file.pk, file.digest])
+        cursor.execute(query, [*values, file.pk, file.digest])
         return set(cursor.fetchall())
 
 
