@@ -6,7 +6,7 @@ class ExchangeConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.exchange import document_types
-        from portal.exchange.outbound import match_receipts
+        from portal.exchange.outbound import match_advice, match_receipts
 
-        for document_type in match_receipts.DOCUMENT_TYPES:
+        for document_type in (*match_receipts.DOCUMENT_TYPES, match_advice.DOCUMENT_TYPE):
             document_types.register(document_type)

@@ -38,6 +38,7 @@ class Ruling:
     partnership: the id of the one that it is for, whatever it is addressed to.
     values: those that were supplied, by their place.
     fingerprint: of an 850 that was taken as a replacement, by which it is known if it comes again.
+    replies: for an 824, the ids of the sent documents that it means, where it could mean several.
     """
 
     taken_as: str = ""
@@ -45,6 +46,7 @@ class Ruling:
     partnership: int | None = None
     values: dict[str, str] = field(default_factory=dict)
     fingerprint: str = ""
+    replies: tuple[int, ...] = ()
 
 
 NO_RULING = Ruling()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from portal.x12 import scanner
 from portal.x12.allowance import LONGEST_SEGMENT, Allowance, TooMuch
 from portal.x12.decoding import EBCDIC, decode
-from portal.x12.definitions.sets import GROUP_CODES
+from portal.x12.definitions.sets import INBOUND_GROUP_CODES
 from portal.x12.faults import Fault, errors_in, quoted
 from portal.x12.grammar import check_elements
 from portal.x12.segments import Delimiters, Segment
@@ -293,7 +293,7 @@ class _InterchangeReader:
         self.transaction = TransactionSet(header, self.position, self.separator)
         self.body = [raw]
         group.sets.append(self.transaction)
-        expected = GROUP_CODES.get(header.at(1))
+        expected = INBOUND_GROUP_CODES.get(header.at(1))
         if group.header and expected and expected != group.header.at(1):
             message = f"An {header.at(1)} belongs in a {expected} group, but GS01 is {quoted(group.header.at(1))}"
             self._record(self.transaction.faults, Fault("warning", message, self.position, "ST"))

@@ -15,11 +15,11 @@ _NAMEABLE = re.compile(r"[0-9A-Z]{3} [!-~]{1,9}")
 
 
 def can_receipt(group: Group) -> bool:
-    """A 997 is never answered, and a group without a usable GS cannot be named in one."""
+    """A 997 or 999 is never answered, and a group without a usable GS cannot be named in one."""
     header = group.header
     kind = header.at(1)
     control = read_count(header.at(6))
-    only_receipts = bool(group.sets) and all(transaction.kind == "997" for transaction in group.sets)
+    only_receipts = bool(group.sets) and all(transaction.kind in ("997", "999") for transaction in group.sets)
     return (
         len(kind) == 2
         and kind.isalnum()

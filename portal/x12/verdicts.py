@@ -1,4 +1,4 @@
-"""Reads a partner's 997 or TA1 into what it says about the documents that it was sent."""
+"""Reads a partner's 997, 999 or TA1 into what it says about the documents that it was sent."""
 
 from dataclasses import dataclass, field
 
@@ -64,6 +64,7 @@ class GroupVerdict:
 
 
 def read_997(body: Body) -> GroupVerdict | None:
+    """Reads a 999 too, which differs only in saying IK3, IK4 and IK5 for AK3, AK4 and AK5."""
     first = body.need_segment("AK1")
     last = body.need_segment("AK9")
     if first is None or last is None:
@@ -85,16 +86,17 @@ def read_997(body: Body) -> GroupVerdict | None:
             _add(group.sets[-1], segment, body.first_component(index, 1))
     for index, each in zip(opened, group.sets, strict=True):
         if each.verdict not in _SET_VERDICTS:
-            body.report("error", index, f"Set {quoted(each.control)} has no readable verdict (AK5)", code="3")
+            tag = "IK5" if body.kind == "999" else "AK5"
+            body.report("error", index, f"Set {quoted(each.control)} has no readable verdict ({tag})", code="3")
     return group
 
 
 def _add(verdict: SetVerdict, segment: Segment, first_component: str) -> None:
-    if segment[0] == "AK3":
+    if segment[0] in ("AK3", "IK3"):
         verdict.notes.append(SegmentNote(segment.at(1), read_count(segment.at(2)), segment.at(4)))
-    elif segment[0] == "AK4" and verdict.notes:
+    elif segment[0] in ("AK4", "IK4") and verdict.notes:
         verdict.notes[-1].elements.append(ElementNote(read_count(first_component), segment.at(3), segment.at(4)))
-    elif segment[0] == "AK5":
+    elif segment[0] in ("AK5", "IK5"):
         verdict.verdict = segment.at(1)
         verdict.codes = _codes(segment, 2)
 

@@ -5,6 +5,7 @@ import logging
 import re
 
 GROUPS = {"850": "PO", "855": "PR", "860": "PC", "865": "CA", "997": "FA", "810": "IN"}
+GROUPS |= {"824": "AG", "864": "TX", "999": "FA"}
 PO = "7001"
 LINES = (
     "PO1*1*100*EA*2.5**VN*HINGE-6*UP*400000000015",

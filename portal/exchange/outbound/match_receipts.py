@@ -1,4 +1,4 @@
-"""Matches the buyer's 997s and TA1s to what was sent, and notices those that never come."""
+"""Matches the buyer's 997s, 999s and TA1s to what was sent, and notices those that never come."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -27,7 +27,9 @@ from portal.x12.writer import SET_CONTROL
 
 Receipt = OutboundDocument.Receipt
 _KINDS = {code: kind for kind, code in GROUP_CODES.items()}
-_CONTROL_LIMIT = 10**9
+CONTROL_LIMIT = 10**9
+# A 997 speaks of syntax, a 999 of the buyer's guide too, and an 824 of what their business system could use.
+_STRICTNESS = {"999": 1, "824": 2}
 
 
 def _describe(group: GroupVerdict) -> dict[str, Any]:
@@ -39,11 +41,11 @@ def _named_by(parcel: Parcel, partnerships: Sequence[Partnership]) -> QuerySet[O
     """The sent documents that have the number which the receipt quotes."""
     sent = OutboundDocument.objects.filter(partnership__in=partnerships)
     value = parcel.reading.value
-    if isinstance(value, GroupVerdict) and 0 < (value.control or 0) < _CONTROL_LIMIT:
+    if isinstance(value, GroupVerdict) and 0 < (value.control or 0) < CONTROL_LIMIT:
         return sent.filter(group_control=value.control, kind=_KINDS.get(value.group_code, ""))
     if isinstance(value, Segment):
         control = read_count(value.at(1)) or 0
-        if 0 < control < _CONTROL_LIMIT:
+        if 0 < control < CONTROL_LIMIT:
             return sent.filter(interchange_control=control)
     return sent.none()
 
@@ -61,16 +63,22 @@ def _take(arrivals: Sequence[Arrival]) -> None:
             continue
         document = arrival.document
         identity = (sent.pk, document.interchange_control, document.text)
-        earlier = InboundDocument.objects.filter(
-            interchange_control=document.interchange_control, partnership=arrival.partnership, status=Status.APPLIED
-        )
-        if identity in seen or earlier.filter(text=document.text).exists():
+        if identity in seen or is_repeat(arrival):
             arrival.duplicate(sent.thread)
         elif arrival.parcel.kind == "TA1":
             _take_ta1(arrival, sent)
         else:
             _take_997(arrival, sent)
         seen.add(identity)
+
+
+def is_repeat(arrival: Arrival) -> bool:
+    """Whether the same text has been applied under the same control number."""
+    document = arrival.document
+    earlier = InboundDocument.objects.filter(
+        interchange_control=document.interchange_control, partnership=arrival.partnership, status=Status.APPLIED
+    )
+    return earlier.filter(text=document.text).exists()
 
 
 def _match(arrival: Arrival) -> OutboundDocument | None:
@@ -105,7 +113,7 @@ def _take_997(arrival: Arrival, sent: OutboundDocument) -> None:
         arrival.hold(Cause.UNMATCHED, reason, sent.thread)
         return
     found = receipt_errors.of_997(group, on_set, bytes(sent.content) if on_set and on_set.notes else b"")
-    _settle(arrival, sent, Receipt.ACCEPTED if group.accepts(on_set) else Receipt.REJECTED, found)
+    settle(arrival, sent, Receipt.ACCEPTED if group.accepts(on_set) else Receipt.REJECTED, found)
 
 
 def _take_ta1(arrival: Arrival, sent: OutboundDocument) -> None:
@@ -117,9 +125,9 @@ def _take_ta1(arrival: Arrival, sent: OutboundDocument) -> None:
     repeated = sent.attempts > 1 or sent.resends > 0 or sent.receipt == Receipt.ACCEPTED
     # Turning down a second copy says that the first one arrived.
     if verdict == "R" and not (repeated and code.zfill(3) == DUPLICATE_INTERCHANGE):
-        _settle(arrival, sent, Receipt.REJECTED, receipt_errors.of_ta1(code))
+        settle(arrival, sent, Receipt.REJECTED, receipt_errors.of_ta1(code))
     elif sent.receipt == Receipt.AWAITED and verdict != "R" and not delivery.expects_receipt(sent):
-        _settle(arrival, sent, Receipt.ACCEPTED, receipt_errors.of_ta1(code))
+        settle(arrival, sent, Receipt.ACCEPTED, receipt_errors.of_ta1(code))
     else:
         # Only the envelope has passed; the 997 speaks for what is in it.
         _prove_delivery(sent)
@@ -132,12 +140,20 @@ def _prove_delivery(sent: OutboundDocument) -> None:
         delivery.mark_delivered(sent, "as the buyer's receipt shows", by=SYSTEM)
 
 
-def _settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[Finding]) -> None:
-    """Of two receipts that disagree, the later stands: a buyer may mend its system and run a document again."""
+def settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[Finding]) -> None:
+    """Of two receipts that disagree, the later stands: a buyer may mend its system and run a document again.
+
+    But a receipt that arrives late does not undo the rejection of a stricter reader.
+    """
     _prove_delivery(sent)
     arrival.applied(sent.thread)
+    if sent.receipt == Receipt.REJECTED and sent.settled_by and _is_stricter(sent.settled_by.kind, arrival.parcel.kind):
+        return
     stored = [stored_json.dump(each) for each in found]
     if (sent.receipt, sent.findings) == (receipt, stored) or (sent.receipt == receipt and not found):
+        if sent.settled_by and _is_stricter(arrival.parcel.kind, sent.settled_by.kind):
+            sent.settled_by = arrival.document
+            sent.save(update_fields=["settled_by"])
         return
     sent.receipt = receipt
     sent.findings = stored
@@ -147,6 +163,10 @@ def _settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[
     sent.save()
     if receipt == Receipt.REJECTED or not sent.is_receipt:
         _record_verdict(sent, found)
+
+
+def _is_stricter(first: str, second: str) -> bool:
+    return _STRICTNESS.get(first, 0) > _STRICTNESS.get(second, 0)
 
 
 def _record_verdict(sent: OutboundDocument, found: list[Finding]) -> None:
@@ -181,5 +201,6 @@ def _read(body: Body) -> Reading:
 
 DOCUMENT_TYPES = (
     DocumentType("997", _read, _describe, apply=_take, choose=_choose),
+    DocumentType("999", _read, _describe, apply=_take, choose=_choose),
     DocumentType("TA1", apply=_take, choose=_choose),
 )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from portal.exchange.viewer import interchange_text
+from portal.x12.advice import Complaint
 from portal.x12.definitions.segments import SEGMENTS
 from portal.x12.faults import Fault, Severity, quoted
 from portal.x12.segments import Segment
@@ -26,6 +27,12 @@ _ELEMENT_FAULTS = {
     "10": "may not be sent together with another value there",
     "12": "is repeated too often",
     "13": "has too many parts",
+    "I6": "is a code that their guide does not use",
+    "I9": "is missing, and their guide needs it here",
+    "I10": "is one that their guide does not use",
+    "I11": "is not repeated as often as their guide asks",
+    "I12": "is not in the form that their guide asks for",
+    "I13": "is one that their guide does not use here",
 }
 _SEGMENT_FAULTS = {
     "1": "is not known to their system",
@@ -36,6 +43,11 @@ _SEGMENT_FAULTS = {
     "6": "is not one that their system takes in this document",
     "7": "is out of order",
     "8": "has a value that their system does not take",
+    "I4": "is one that their guide does not use",
+    "I6": "is missing, and their guide needs it here",
+    "I7": "starts a section that is not repeated as often as their guide asks",
+    "I8": "is not repeated as often as their guide asks",
+    "I9": "is one that their guide does not use here",
 }
 _SET_FAULTS = {
     "1": "Their system is not set up for this type of document",
@@ -46,7 +58,21 @@ _SET_FAULTS = {
     "6": "Their system could not read the document's type",
     "7": "Their system does not accept the document's control number",
     "23": "Their system has seen this document's control number before",
+    "I5": "One or more segments do not follow their guide",
+    "I6": "Their system does not take this guide",
 }
+_ADVICE_FAULTS = {
+    "006": "Their system has this document already",
+    "007": "A value is missing",
+    "008": "A value is out of range",
+    "009": "A date is not valid",
+    "010": "The total does not add up",
+    "011": "A value does not match their records",
+    "012": "Some values may not be sent together",
+    "848": "A value is wrong",
+}
+# These say only that there is a fault.
+_UNSPECIFIC = ("", "024", "OTH", "ZZZ")
 _GROUP_FAULTS = {
     "1": "Their system is not set up for this type of document",
     "2": "Their system does not take this version of X12",
@@ -113,13 +139,41 @@ def of_997(group: GroupVerdict, on_set: SetVerdict | None, content: bytes) -> li
     found: list[Finding] = []
     if on_set:
         if on_set.notes:
-            text, separator = interchange_text(content)
-            sent = [Segment(raw.split(separator)) for raw in text.split("\n")]
+            sent = _segments(content)
             found += [each for note in on_set.notes[:MOST_FINDINGS] for each in _of_segment(note, sent)]
         # "Segments have errors" adds nothing once they are named.
-        found += [_coded(_SET_FAULTS, code, "AK502") for code in on_set.codes if code != "5" or not found]
+        found += [_coded(_SET_FAULTS, code, "AK502") for code in on_set.codes if code not in ("5", "I5") or not found]
     found += [_coded(_GROUP_FAULTS, code, "AK905") for code in group.codes]
     return list(dict.fromkeys(found))[:MOST_FINDINGS]
+
+
+def of_824(complaints: Sequence[Complaint], content: bytes) -> list[Finding]:
+    """In the buyer's own words where there are any. `content` is what was sent, or empty if that is not known."""
+    sent = _segments(content) if content else []
+    found = (_of_complaint(each, sent) for each in complaints[:MOST_FINDINGS])
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _of_complaint(complaint: Complaint, sent: Sequence[Segment]) -> Finding | None:
+    words = complaint.text.rstrip(". ")
+    if not words and complaint.code not in _UNSPECIFIC:
+        words = _coded(_ADVICE_FAULTS, complaint.code, "TED01").message
+    tag, position = complaint.tag[:3], (complaint.position or 0) + _BEFORE_SET
+    there = sent[position - 1] if _BEFORE_SET < position <= len(sent) and sent[position - 1][0] == tag else None
+    value = complaint.value or (there.at(complaint.element) if there and complaint.element else "")
+    field = _field_name(tag, complaint.element) if tag and complaint.element else ""
+    reference = f"{tag}{complaint.element:02}" if field else tag
+    where = ", ".join(filter(None, (f"{field} {quoted(value) if value else ''}".strip(), reference)))
+    if not words and not where:
+        return None
+    message = f"{words or 'Their system found a fault'} ({where})" if where else words
+    line, ordinal = _line_at(sent[:position]) if there else ("", None)
+    return Finding(message, position if there else None, tag, complaint.element, line, ordinal)
+
+
+def _segments(content: bytes) -> list[Segment]:
+    text, separator = interchange_text(content)
+    return [Segment(raw.split(separator)) for raw in text.split("\n")]
 
 
 def of_ta1(code: str) -> list[Finding]:
@@ -136,7 +190,7 @@ def _of_segment(note: SegmentNote, sent: Sequence[Segment]) -> Iterator[Finding]
     there = sent[position - 1] if inside and sent[position - 1][0] == note.tag else None
     # A missing segment is reported at the place where it should have been. Any other report that
     # does not fit what was sent is not pinned on a line: it might be the wrong one.
-    missing = inside and note.code == "3" and not note.elements
+    missing = inside and note.code in ("3", "I6") and not note.elements
     place = position if there or missing else None
     last_segment = position - 1 if missing else position
     line, ordinal = _line_at(sent[:last_segment]) if place else ("", None)
@@ -149,10 +203,14 @@ def _of_segment(note: SegmentNote, sent: Sequence[Segment]) -> Iterator[Finding]
         yield Finding(f"the {name} {problem}", place, tag, None, line, ordinal)
 
 
+def _field_name(tag: str, position: int) -> str:
+    standard = SEGMENTS[tag].element_name(position).lower() if tag in SEGMENTS else ""
+    return _FIELDS.get((tag, position)) or (f"the {standard}" if standard else "a value")
+
+
 def _element_words(tag: str, note: ElementNote, sent: Segment | None) -> str:
     position = note.position or 0
-    standard = SEGMENTS[tag].element_name(position).lower() if tag in SEGMENTS else ""
-    name = _FIELDS.get((tag, position)) or (f"the {standard}" if standard else "a value")
+    name = _field_name(tag, position)
     value = (sent.at(position) if sent and position else "") or note.value
     problem = _ELEMENT_FAULTS.get(note.code) or _unlisted(note.code)
     reference = f"{tag}{position:02}" if position else tag

@@ -24,7 +24,7 @@ _WHY = "Why can it be trusted?"
 @require_GET
 @admin_only
 def inbox_page(request: HttpRequest) -> HttpResponse:
-    form = SearchForm(request.GET, "PO, control number or file", ("850", "860", "997", "TA1"))
+    form = SearchForm(request.GET, "PO, control number or file", ("850", "860", "824", "864", "997", "999", "TA1"))
     found = InboundDocument.objects.filter(form.conditions("file__received_at", inbound_matching))
     status = request.GET.get("status", "")
     listed = found.filter(status=status) if status in Status.values else found

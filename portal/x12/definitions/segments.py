@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 _ELEMENT = re.compile(r"(?P<name>.+): (?P<kind>ID|AN|R|N0|N2|DT|TM)(?: (\d+)/(\d+))?(?P<required> !)?(?: =(.+))?")
+_FILES = ("segments.toml", "advice_segments.toml")
 _FIXED_LENGTHS = {"DT": (6, 8), "TM": (4, 8)}
 _PRODUCT_ID = ("Product id type: ID 2/2", "Product id: AN 1/48")
 
@@ -44,7 +45,8 @@ def _element(text: str) -> ElementDefinition:
 
 def _load() -> dict[str, SegmentDefinition]:
     definitions = {}
-    for tag, entry in tomllib.loads(files(__package__).joinpath("segments.toml").read_text("utf-8")).items():
+    text = "\n".join(files(__package__).joinpath(name).read_text("utf-8") for name in _FILES)
+    for tag, entry in tomllib.loads(text).items():
         elements = list(entry.get("elements", ()))
         rules = [(rule[0], tuple(map(int, re.findall(r"\d\d", rule)))) for rule in entry.get("rules", "").split()]
         for _ in range(entry.get("product_ids", 0)):

@@ -5,13 +5,18 @@ most uses in a row. Where versions differ, the outline admits each version's seg
 """
 
 GROUP_CODES = {"850": "PO", "855": "PR", "860": "PC", "865": "CA", "997": "FA"}
+# With those of the documents that are only ever received.
+INBOUND_GROUP_CODES = {**GROUP_CODES, "824": "AG", "864": "TX", "999": "FA"}
 
 NAMES = {
+    "824": "Buyer's verdict",
     "850": "Purchase order",
     "855": "Order acknowledgment",
     "860": "Change order",
+    "864": "Message",
     "865": "Change reply",
     "997": "Receipt",
+    "999": "Receipt",
     "TA1": "Interchange receipt",
 }
 
@@ -38,6 +43,9 @@ _ITEM_END = f"""
     (QTY SI) (SCH TD1 TD5 TD3 TD4 REF) (PKG MEA) (LDT QTY MSG MTX REF) {_NOTES} {_PARTY} {_SUBLINE}
     (AMT REF PCT) (LM LQ)
 """
+_ADVICE = """
+    NTE REF DTM (N1 N2 N3 N4 REF PER) (OTI REF DTM PER AMT QTY NM1 NTE (TED CTX NTE RED) (LM (LQ RED)))
+"""
 _SUMMARY = "(CTT AMT:1) SE!:1"
 
 OUTLINES = {
@@ -46,4 +54,7 @@ OUTLINES = {
     "860": f"ST!:1 BCH!:1 {_HEADER} (POC {_ITEM} {_ITEM_END}) {_SUMMARY}",
     "865": f"ST!:1 BCA!:1 {_HEADER} (POC {_ITEM} PKG (ACK DTM:1) AMT {_ITEM_END}) {_SUMMARY}",
     "997": "ST!:1 AK1!:1 (AK2 (AK3 AK4:99) AK5!:1) AK9!:1 SE!:1",
+    "999": "ST!:1 AK1!:1 (AK2 (IK3 CTX (IK4 CTX)) IK5!:1) AK9!:1 SE!:1",
+    "824": f"ST!:1 BGN!:1 {_ADVICE} SE!:1",
+    "864": "ST!:1 BMG!:1 DTM REF N9 (N1 N2 N3 N4 REF PER) (MIT REF N9 (N1 N2 N3 N4 REF PER) MSG MTX NTE) SE!:1",
 }
