@@ -62,6 +62,11 @@ class Advice:
     notes: list[Complaint] = field(default_factory=list)
     verdicts: list[Opinion] = field(default_factory=list)
 
+    @property
+    def decisive(self) -> list[Opinion]:
+        """A summary adds nothing to the verdicts under it."""
+        return [each for each in self.verdicts if not each.is_summary] or self.verdicts
+
 
 def read_824(body: Body) -> Advice:
     advice, headed_orders = Advice(), set()

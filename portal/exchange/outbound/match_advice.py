@@ -7,6 +7,7 @@ from typing import Any
 from portal.core.formats import first_few, list_few
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import DocumentType, Origin, Parcel, Reading
+from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.outbound import delivery, receipt_errors
 from portal.exchange.outbound.match_receipts import CONTROL_LIMIT, Receipt, is_repeat, settle
@@ -20,7 +21,7 @@ from portal.x12.writer import SET_CONTROL
 _REPLIES = ("855", "865")
 
 
-def candidates(opinion: Opinion, partnerships: Sequence[Partnership], origin: Origin) -> list[OutboundDocument]:
+def _candidates(opinion: Opinion, partnerships: Sequence[Partnership], origin: Origin) -> list[OutboundDocument]:
     """The replies that agree with everything that the verdict says of its document."""
     kinds = [kind for kind in _REPLIES if opinion.kind in ("", kind)]
     sent = OutboundDocument.objects.filter(kind__in=kinds, is_test=origin.is_test).defer(*delivery.BYTES)
@@ -39,9 +40,23 @@ def candidates(opinion: Opinion, partnerships: Sequence[Partnership], origin: Or
     return [each for each in sent.order_by("id") if each.partnership_id in owners]
 
 
+def possible_replies(document: InboundDocument) -> list[OutboundDocument]:
+    """For a held 824: the replies that its first unclear verdict could mean, for an admin to choose from."""
+    if document.kind != DOCUMENT_TYPE.kind or document.cause != Cause.UNMATCHED or document.partnership is None:
+        return []
+    advice: Advice = stored_parcel(document).reading.value
+    meant = (_meant(opinion, document, document.partnership) for opinion in advice.decisive)
+    return next((found for found in meant if len(found) > 1 and not advice.withdraws), [])
+
+
+def _meant(opinion: Opinion, document: InboundDocument, partnership: Partnership) -> list[OutboundDocument]:
+    found = _candidates(opinion, [partnership], document.envelope)
+    return [sent for sent in found if sent.pk in document.ruling.replies][-1:] or found
+
+
 def _choose(parcel: Parcel, partnerships: Sequence[Partnership]) -> Sequence[Partnership]:
     advice: Advice = parcel.reading.value or Advice()
-    found = [candidates(opinion, partnerships, parcel.origin) for opinion in advice.verdicts]
+    found = [_candidates(opinion, partnerships, parcel.origin) for opinion in advice.verdicts]
     owners = {sent.partnership_id for each in found for sent in each}
     return [each for each in partnerships if each.pk in owners]
 
@@ -72,10 +87,8 @@ def _match(arrival: Arrival) -> tuple[dict[int, list[Opinion]], list[str], list[
     """The verdicts by the id of their reply, why the others have none, and the orders that it is surely about."""
     advice: Advice = arrival.value
     opinions, problems, threads = defaultdict(list), [], []
-    # A summary adds nothing to the verdicts under it.
-    for opinion in [each for each in advice.verdicts if not each.is_summary] or advice.verdicts:
-        found = candidates(opinion, [arrival.partnership], arrival.origin)
-        found = [sent for sent in found if sent.pk in arrival.document.ruling.replies] or found
+    for opinion in advice.decisive:
+        found = _meant(opinion, arrival.document, arrival.partnership)
         if len(found) == 1:
             opinions[found[0].pk].append(opinion)
         else:
