@@ -118,10 +118,11 @@ class Transport(models.Model):
 
     @property
     def server_address(self) -> str:
-        """The host and port that it connects to. Empty for a folder on this machine."""
+        """The host that it connects to, and any port but a URL's usual one. Empty for a folder on this machine."""
         if self.url:
             parts = urlsplit(self.url)
-            return f"{parts.hostname}:{parts.port or (80 if parts.scheme == 'http' else 443)}"
+            usual_port = ":80" if parts.scheme == "http" else ":443"
+            return parts.netloc.rpartition("@")[2].lower().removesuffix(usual_port)
         return f"{self.host.lower()}:{self.port}" if self.host else ""
 
 

@@ -53,13 +53,14 @@ class Turn:
         self._answered = time.monotonic()
         _end_rest(self._address)
 
-    def failed(self, problem: str) -> None:
+    def failed(self, problem: str, *, again: bool = False) -> None:
+        """`again` says that this partnership failed before. That tells nothing new about the server."""
         waited = time.monotonic() - self._answered
         if not self._address or waited < min(settings.TRANSPORT_TIMEOUT_SECONDS, _SLOW_SECONDS):
             return
         server = Server.objects.get(address=self._address)
-        server.resting_until = timezone.now() + min(_FIRST_REST * 2 ** min(server.failures, 10), _LONGEST_REST)
-        server.failures += 1
+        server.failures = max(server.failures, 1) if again else server.failures + 1
+        server.resting_until = timezone.now() + min(_FIRST_REST * 2 ** min(server.failures - 1, 10), _LONGEST_REST)
         server.problem = problem
         server.save(update_fields=["failures", "resting_until", "problem"])
         _tell_those_waiting(server)

@@ -1,11 +1,14 @@
 """A buyer's server that hangs or fails midway, against the real embedded worker."""
 
+import json
 import signal
+from contextlib import closing
 
 import pytest
 
 from tests.faults import partner as behaviours
 from tests.faults.partner import Partner
+from tests.portal.exchange.transports.van import Van
 from tests.portal.site.databases import new_database
 from tests.portal.site.deployments import Embedded
 from tests.portal.site.fixtures import template
@@ -68,3 +71,12 @@ def test_a_server_that_hangs_holds_up_no_other_buyer_and_no_stop(site, partner):
     assert site.services["web"].stop(signal.SIGTERM) == 0
     assert "Stopped before a background task had finished" in site.services["web"].output()
     assert len(undelivered(site)) == 1
+
+
+def test_an_sftp_server_that_stalls_after_the_sign_in_gives_the_embedded_worker_back(partner, tmp_path):
+    with new_database("sqlite", tmp_path, template("sqlite")) as database, closing(Van(tmp_path / "van")) as van:
+        van.stalls = True
+        database.run_module("tests.faults.wiring", "", json.dumps(van.settings), **partner.environment)
+        with Embedded(database, **partner.environment, ACKLINE_TRANSPORT_TIMEOUT_SECONDS="1") as site:
+            wait_for(lambda: database.count("exchange_mailbox WHERE failures > 0 AND claimed_until IS NULL"), "the cut")
+            assert "Files are not coming in" in site.visitor("admin").get("/inbox/").text

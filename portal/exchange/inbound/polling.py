@@ -113,7 +113,7 @@ class _Run:
             else:
                 logger.exception("Could not poll mailbox %s", mailbox.pk)
                 self.problems.append(f"Collecting failed ({type(error).__name__}); see the log.")
-            self.turn.failed(self.problems[-1])
+            self.turn.failed(self.problems[-1], again=mailbox.failures > 1)
             # The wait starts now, not before a failure that may have taken a minute.
             self.now = timezone.now()
         mailbox.next_poll_at = self.now + timedelta(seconds=self._seconds_to_wait())

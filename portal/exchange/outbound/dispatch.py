@@ -89,6 +89,7 @@ def deliver(partnership_id: int) -> None:
 
 def _run(transport: Transport, mine: QuerySet[OutboundDocument], turn: servers.Turn) -> str:
     """Returns why nothing more can be sent, if that is so."""
+    failed_before = delivery.undelivered().filter(partnership=transport.pk, attempts__gt=0).exists()
     try:
         with open_sender(transport, on_progress=turn.keep) as send:
             for _ in range(_MOST_IN_A_RUN):
@@ -103,7 +104,7 @@ def _run(transport: Transport, mine: QuerySet[OutboundDocument], turn: servers.T
         raise
     except Exception as error:
         problem = _explain(error)
-        turn.failed(problem)
+        turn.failed(problem, again=failed_before)
         return problem
     return ""
 

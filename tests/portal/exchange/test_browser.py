@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import pytest
 from playwright.sync_api import expect
 
@@ -6,6 +8,7 @@ from portal.exchange import uploading
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile
 from tests.portal.exchange.buyer import position, receipt_997
+from tests.portal.exchange.transports.van import Van
 from tests.support import edi
 from tests.support.browser import assert_accessible
 
@@ -51,6 +54,20 @@ def test_a_rep_on_a_phone_reissues_a_rejected_answer(world, browse):
     page.get_by_label("Your order number").fill("SO-1")
     page.get_by_role("button", name="Reissue").click()
     expect(page.get_by_role("link", name="Order acknowledgment (855), reissued")).to_be_visible(timeout=PATIENCE)
+
+
+def test_an_admin_sets_up_a_van_with_an_account_for_each_direction(world, browse, root, loopback_allowed):
+    with closing(Van(root)) as van:
+        van.accounts["sender"], van.takes_uploads = "marlin 7", True
+        page = browse(world.admin)
+        page.goto(f"/partnerships/{world.partnership.pk}/transport/?kind=sftp")
+        page.get_by_text("A separate account for sending").click()
+        for name, value in (van.settings | {"outgoing_username": "sender", "outgoing_password": "marlin 7"}).items():
+            page.locator(f"[name={name}]").fill(str(value))
+        page.get_by_role("button", name="Save and test").click()
+        expect(page.get_by_text("the buyer may receive it")).to_be_visible(timeout=PATIENCE)
+    expect(page.get_by_label("Write replies under their final names")).to_be_checked()
+    assert_accessible(page)
 
 
 def test_an_admin_sets_up_and_tests_a_folder(world, browse, root):

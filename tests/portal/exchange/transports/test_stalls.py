@@ -109,6 +109,18 @@ def test_a_silent_server_is_tried_once_for_all_its_partnerships(world, van, root
     assert (len(files_in(root / "replies")), transport_problems.failing_deliveries()) == (3, [])
 
 
+def test_the_rest_grows_with_the_partnerships_that_fail_and_not_with_ones_repeats(connect, three, monkeypatch):
+    monkeypatch.setattr(servers, "_SLOW_SECONDS", 0)
+    for partnership in Partnership.objects.filter(pk__in=three):
+        connect(partnership, password="expired")
+    rests = []
+    for hours, index in enumerate([0, 0, 0, 1, 2]):
+        with later(hours=hours):
+            dispatch.deliver(three[index])
+            rests.append(round((Server.objects.get().resting_until - timezone.now()).total_seconds(), -1))
+    assert rests == [10, 10, 10, 20, 40]
+
+
 def sorted_problems():
     return sorted(transport_problems.failing_deliveries(), key=lambda problem: problem.partnership.pk)
 
