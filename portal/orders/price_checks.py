@@ -25,7 +25,8 @@ def per_unit_problem(line: OrderLine, price: Decimal | None) -> str:
     if EXACT.multiply(price, on_basis) >= EXACT.multiply(line.price, line.price):
         return ""
     per = f"per {formats.quantity(round(count, 2))}"
+    meant = formats.price(EXACT.quantize(on_basis, _FINEST))
     return (
         f"The price {formats.price(price)} looks like a price per unit, but the order's is "
-        f"{formats.price(line.price)} {per}. Give it {per}: {formats.price(price)} each is {formats.price(EXACT.quantize(on_basis, _FINEST))}."
+        f"{formats.price(line.price)} {per}. Give it {per}: {formats.price(price)} each is {meant}."
     )

@@ -7,7 +7,6 @@ from typing import Any
 from portal.core.formats import first_few, list_few
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import DocumentType, Origin, Parcel, Reading
-from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.outbound import delivery, receipt_errors
 from portal.exchange.outbound.match_receipts import CONTROL_LIMIT, Receipt, is_repeat, settle
@@ -40,11 +39,10 @@ def _candidates(opinion: Opinion, partnerships: Sequence[Partnership], origin: O
     return [each for each in sent.order_by("id") if each.partnership_id in owners]
 
 
-def possible_replies(document: InboundDocument) -> list[OutboundDocument]:
+def possible_replies(document: InboundDocument, advice: Advice) -> list[OutboundDocument]:
     """For a held 824: the replies that its first unclear verdict could mean, for an admin to choose from."""
-    if document.kind != DOCUMENT_TYPE.kind or document.cause != Cause.UNMATCHED or document.partnership is None:
+    if document.partnership is None:
         return []
-    advice: Advice = stored_parcel(document).reading.value
     meant = (_meant(opinion, document, document.partnership) for opinion in advice.decisive)
     return next((found for found in meant if len(found) > 1 and not advice.withdraws), [])
 
@@ -86,7 +84,8 @@ def _take(arrivals: Sequence[Arrival]) -> None:
 def _match(arrival: Arrival) -> tuple[dict[int, list[Opinion]], list[str], list[str]]:
     """The verdicts by the id of their reply, why the others have none, and the orders that it is surely about."""
     advice: Advice = arrival.value
-    opinions, problems, threads = defaultdict(list), [], []
+    opinions, problems = defaultdict(list), []
+    threads: list[str] = []
     for opinion in advice.decisive:
         found = _meant(opinion, arrival.document, arrival.partnership)
         if len(found) == 1:
