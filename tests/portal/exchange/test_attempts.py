@@ -1,5 +1,7 @@
 """A file that kills its process is held, and one sender's files keep nobody else waiting."""
 
+import os
+
 import pytest
 from django.db import OperationalError, connection
 from django.test.utils import CaptureQueriesContext
@@ -170,3 +172,33 @@ def test_reused_interchange_numbers_are_found_with_one_query(world):
         documents = world.ingest(others + first.replace("FIRST", "AGAIN"))
     assert [each.reference for each in documents if "was used before" in str(each.faults)] == ["AGAIN"]
     assert sum("digest" in each["sql"].partition("WHERE")[2] for each in queries) == 1
+
+
+_KILLED_WHILE_READING = """
+import os, signal, time_machine
+from datetime import timedelta
+from django.db import connection
+from django.utils import timezone
+from portal.exchange import tasks
+from portal.exchange.inbound import inbox
+from portal.exchange.models import InboundFile
+from portal.partners.actors import SYSTEM
+
+file = InboundFile.objects.first() or inbox.store(b"ISA", "killer.edi", channel="test", by=SYSTEM)
+inbox.open_source = lambda data: os.kill(os.getpid(), signal.SIGKILL)
+for turn in range(1, 6):
+    with time_machine.travel(timezone.now() + timedelta(minutes=2 * turn)):
+        connection.close()
+        if (child := os.fork()) == 0:
+            tasks.process_file(file.pk)
+            os._exit(0)
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+print(file.documents.get().reason)
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="each worker is a forked process")
+def test_workers_that_are_really_killed_leave_their_attempts_behind(installation):
+    *exits, reason = installation.run("shell", "--no-imports", "-c", _KILLED_WHILE_READING).stdout.splitlines()
+    assert exits == ["-9", "-9", "-9", "0", "0"]
+    assert reason.startswith("Reading this file failed 3 times")
