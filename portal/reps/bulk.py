@@ -105,6 +105,9 @@ def accept(order: Order, seal: str, *, by: Actor) -> None:
 
 
 def _unseen_news(order: Order, by: Actor) -> Iterator[str]:
+    if mark := order.header.marked_as:
+        kind = "an information copy" if mark == "information" else "a confirmation"
+        yield f"The buyer marked this as {kind}, not a new order."
     if order.revision > 1:
         yield "The buyer has changed this order since sending it. Look at what changed."
     if order.changes.filter(status=Change.Status.WAITING).exists():

@@ -1,8 +1,8 @@
 from importlib import import_module
 from types import SimpleNamespace
 
-from django.apps import apps
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 
 from acknowledgments.models import Acknowledgment, Draft, DraftLine
 from portal.buyers import totals
@@ -27,7 +27,8 @@ def test_values_stored_by_the_first_release_are_mended(world):
     flags = {"is_started": True, "is_answered": True, "is_exception": False}
     DraftLine.objects.create(draft=draft, key=1, entry={}, version=1, confirmed_value=900_000, **flags)
 
-    migration.revalue(apps, SimpleNamespace(connection=connection))
+    then = MigrationLoader(connection).project_state(("buyers", "0002_revalue_orders"))
+    migration.revalue(then.apps, SimpleNamespace(connection=connection))
 
     totals.catch_up()
     assert (world.refresh(order).total, order.confirmed_total) == (1200, 1300)

@@ -110,6 +110,6 @@ def test_order_without_prices_has_no_value(world):
 @pytest.mark.parametrize("segment", ["CTP**UCP*4.5******HP", "PO3*ZZ**UCP*4.5*HP*10*EA"])
 def test_price_given_apart_is_shown_as_such_and_never_confirmed(world, segment):
     order = world.order(["PO1*1*10*EA***VN*A", segment])
-    assert '4.50 per 100 <div class="small muted">Unit cost, for reference' in page_of(world, order)
+    assert '4.50 per 100 <div class="small muted price-words">Unit cost, for reference' in page_of(world, order)
     assert order_json.describe(order)["lines"][0]["unitPrice"] is None
     assert edi.segments(world.answer(order).document, "PO1")[0][4] == ""

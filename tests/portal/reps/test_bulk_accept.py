@@ -112,3 +112,7 @@ def test_the_home_page_marks_unread_comments(world, rep):
     assert "New comment" not in words(rep.get(reverse("rep-home")))
     posting.add_comment(order, "Any news?", by=world.actor(world.buyer))
     assert "PO 7001 New comment" in words(rep.get(reverse("rep-home")))
+
+
+def test_information_copy_is_set_aside(world, rep):
+    assert "marked this as an information copy" in words(summary(rep, world.order(purpose="22")))
