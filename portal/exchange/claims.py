@@ -6,14 +6,13 @@ A claim runs out, so a dead worker blocks nothing.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from portal.exchange.models import Mailbox, Server, Transport
-
-_Row = QuerySet[Transport] | QuerySet[Mailbox] | QuerySet[Server]
+_Row = QuerySet[Any]
 
 
 def unclaimed(field: str = "claimed_until") -> Q:

@@ -84,6 +84,7 @@ class Transport(models.Model):
         FOLDER = "folder", "Watched folder"
         SFTP = "sftp", "SFTP"
         WEBHOOK = "webhook", "Webhook"
+        AS2 = "as2", "AS2"
 
     class Payload(models.TextChoices):
         X12 = "x12", "X12"
@@ -104,6 +105,9 @@ class Transport(models.Model):
     host_fingerprint = models.CharField(max_length=60, blank=True)
     url = models.CharField(max_length=1000, blank=True)
     payload = models.CharField(max_length=4, choices=Payload, default=Payload.X12)
+    # These name the AS2 pair that holds the rest of its settings.
+    as2_own_id = models.CharField(max_length=128, blank=True, default="", db_default="")
+    as2_partner_id = models.CharField(max_length=128, blank=True, default="", db_default="")
     # Encrypted: see `transports.encryption`.
     sealed_secrets = models.TextField(blank=True)
     # One worker at a time sends for a partnership, so a dead partner can tie up only one.

@@ -26,6 +26,7 @@ FIELDS = {
         *("incoming_folder", "outgoing_folder", "delete_after_reading", "write_final_name"),
     ),
     "webhook": ("url", "payload"),
+    "as2": ("url", "as2_own_id", "as2_partner_id"),
 }
 
 
@@ -56,7 +57,7 @@ def configure(
     by.require_admin()
     old = Transport.objects.select_for_update().filter(partnership=partnership).first()
     new = Transport(partnership=partnership, kind=kind, claimed_until=old.claimed_until if old else None, **values)
-    if kind != Transport.Kind.WEBHOOK:
+    if kind in (Transport.Kind.FOLDER, Transport.Kind.SFTP):
         _prepare_folders(new)
     secrets = _secrets(old, new, Secrets(password, private_key))
     sending = _sending_secrets(old, new, Secrets(outgoing_password, outgoing_private_key))

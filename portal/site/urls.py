@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("portal.reps.urls")),
     path("", include("portal.buyers.urls")),
     path("", include("portal.api.urls")),
+    path("", include("portal.as2.urls")),
     path("", include("portal.comments.urls")),
     path("", include("portal.notifications.urls")),
     path("", include("portal.console.urls")),

@@ -15,7 +15,7 @@ from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 from portal.as2.protocol import ber
@@ -213,6 +213,8 @@ def _checked(certificate: Certificate) -> Certificate:
     bits = certificate.public_key.key_size
     if not KEY_BITS <= bits <= 8192:
         raise Unacceptable(f"The certificate of {name} has a key of {bits} bits. It must have {KEY_BITS} to 8192.")
+    # Only using it shows whether the key is damaged.
+    certificate.public_key.encrypt(b"", padding.PKCS1v15())
     if certificate.expires_at <= certificate.starts_at:
         raise Unacceptable(f"The certificate of {name} expires before it starts.")
     return certificate

@@ -22,7 +22,7 @@ from portal.exchange.claims import claiming, unclaimed
 from portal.exchange.models import OutboundDocument, Transport, pushing
 from portal.exchange.outbound import delivery
 from portal.exchange.transports.connections import HOW, Send, open_sender
-from portal.exchange.transports.failures import DocumentRefused, TransportFailure
+from portal.exchange.transports.failures import DocumentRefused, TransportFailure, Unconfirmed
 from portal.partners import audit
 from portal.partners.actors import SYSTEM, Actor
 from portal.partners.events import Event
@@ -79,7 +79,7 @@ def deliver(partnership_id: int) -> None:
             problem = _run(transport, mine, turn)
         if problem and claim.renew():
             for document_id in list(mine.values_list("pk", flat=True)):
-                _note_failure(document_id, problem, count=True)
+                note_failure(document_id, problem, count=True)
     if neighbour := servers.next_in_line(transport, _waiting().exclude(pk=partnership_id)):
         wake(neighbour.pk)
     # A task queued during this run found the claim taken and gave up, so its documents need another.
@@ -115,10 +115,12 @@ def _send(document_id: int, send: Send, how: str) -> None:
     row.update(attempts=F("attempts") + 1, first_attempt_at=Coalesce("first_attempt_at", timezone.now()))
     try:
         send(row.select_related("partnership").defer("json_content").get())
+    except Unconfirmed:
+        return
     except DocumentRefused as failure:
-        _note_failure(document_id, str(failure))
+        note_failure(document_id, str(failure))
     except Exception as error:
-        _note_failure(document_id, _explain(error))
+        note_failure(document_id, _explain(error))
         raise
     else:
         with transaction.atomic():
@@ -133,7 +135,7 @@ def _explain(error: Exception) -> str:
 
 
 @transaction.atomic
-def _note_failure(document_id: int, problem: str, *, count: bool = False) -> None:
+def note_failure(document_id: int, problem: str, *, count: bool = False) -> None:
     document = delivery.lock(document_id)
     now = timezone.now()
     if document.delivered_at or document.failed_at:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from portal.core import stored_json
 from portal.core.templatetags.formats import moment, relative
-from portal.exchange.models import OutboundDocument
+from portal.exchange.models import OutboundDocument, Transport
 from portal.exchange.outbound.receipt_errors import Finding
 from portal.partners.models import Partnership
 
@@ -55,4 +55,6 @@ def _undelivered(document: OutboundDocument, partnership: Partnership) -> Progre
         again = relative(document.next_attempt_at)
         when = again if again.startswith("in ") else "shortly"
         return Progress("Retrying", "warn", f"It has not reached {partnership.buyer} yet. The next try is {when}.")
+    if transport.kind == Transport.Kind.AS2 and document.attempts:
+        return Progress("Sent", "info", f"Waiting for {partnership.buyer}'s AS2 server to confirm that it arrived.")
     return Progress("Queued", "info", f"It will be sent to {partnership.buyer}, after any earlier reply to this order.")

@@ -21,12 +21,23 @@ from portal.partners.actors import SYSTEM
 # paramiko and httpx are imported where they are needed, so that commands start without them.
 
 Send = Callable[[OutboundDocument], None]
-HOW = {"folder": "to the outgoing folder", "sftp": "by SFTP", "webhook": "by webhook"}
+HOW = {"folder": "to the outgoing folder", "sftp": "by SFTP", "webhook": "by webhook", "as2": "by AS2"}
 _TEST_CONTENT = b"Connection test\n"
 _WHY_FINAL_NAME = {
     Upload.TAKEN: "the other side takes a file as soon as it is written",
     Upload.RENAME_FORBIDDEN: "the other side does not allow writing under a temporary name and renaming",
 }
+
+
+@dataclass(frozen=True, slots=True)
+class Carrier:
+    """A kind of transport that another app provides."""
+
+    send: Callable[[Transport, OnProgress | None, OutboundDocument], None]
+    check: "Callable[[Transport], list[Check]]"
+
+
+CARRIERS: dict[str, Carrier] = {}
 
 
 def open_folder(
@@ -42,7 +53,9 @@ def open_folder(
 @contextmanager
 def open_sender(transport: Transport, *, on_progress: OnProgress | None = None) -> Iterator[Send]:
     """`on_progress` is called now and then during a transfer that may last over a minute."""
-    if transport.kind == Transport.Kind.WEBHOOK:
+    if transport.kind in CARRIERS:
+        yield partial(CARRIERS[transport.kind].send, transport, on_progress)
+    elif transport.kind == Transport.Kind.WEBHOOK:
         yield partial(_post, transport)
     else:
         with open_folder(transport, transport.outgoing_folder, to_send=True, on_progress=on_progress) as folder:
@@ -92,6 +105,8 @@ class Check:
 
 def check_connection(transport: Transport) -> list[Check]:
     """Tries each direction for real. It sends no document and takes none."""
+    if transport.kind in CARRIERS:
+        return CARRIERS[transport.kind].check(transport)
     steps = (
         (transport.incoming_folder, _check_incoming),
         (transport.outgoing_folder, _check_outgoing),

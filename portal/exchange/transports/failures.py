@@ -9,6 +9,10 @@ class DocumentRefused(TransportFailure):
     """The other side is there, and turned down this one document."""
 
 
+class Unconfirmed(Exception):
+    """No failure: the document has gone, and the other side will confirm it later. The sender has set the next try."""
+
+
 class SignInRefused(TransportFailure):
     """These credentials are no good. Another partnership's, for the same account, may be."""
 

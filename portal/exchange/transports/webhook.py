@@ -65,7 +65,7 @@ def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
     problem = ""
     # No proxy from the environment: it would do its own look-up, past the check.
     timeout = step_seconds()
-    client = httpx.Client(verify=_trust(), trust_env=False, follow_redirects=False, timeout=timeout)
+    client = httpx.Client(verify=trust(), trust_env=False, follow_redirects=False, timeout=timeout)
     with client, deadline(url.host, timeout * _TIMEOUTS_IN_ALL) as limit:
         for address in permitted_addresses(host, url.port or 443):
             # The certificate is still checked against the name.
@@ -82,7 +82,7 @@ def _send(url: httpx.URL, body: bytes, headers: Mapping[str, str]) -> int:
         raise TransportFailure(f"Could not connect to {url.host}: {problem}.")
 
 
-def _trust() -> ssl.SSLContext:
+def trust() -> ssl.SSLContext:
     context = httpx.create_ssl_context(trust_env=False)
     if settings.WEBHOOK_CA_FILE:
         try:

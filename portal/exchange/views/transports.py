@@ -35,7 +35,7 @@ def _page(request: HttpRequest, partnership: Partnership, **more: Any) -> HttpRe
     transport = transport_setup.transport_of(partnership)
     saved = transport.kind if transport else _NONE
     kind = request.GET.get("kind", saved)
-    if kind != _NONE and kind not in FORMS:
+    if kind != _NONE and kind not in Transport.Kind.values:
         raise Http404
     initial = (
         {name: getattr(transport, name) for name in transport_setup.FIELDS[kind]} if transport and kind == saved else {}
@@ -61,6 +61,8 @@ def _page(request: HttpRequest, partnership: Partnership, **more: Any) -> HttpRe
 def transport_page(request: HttpRequest, partnership_id: int) -> HttpResponse:
     partnership = _partnership(partnership_id)
     kind = request.GET.get("kind", "")
+    if kind == Transport.Kind.AS2:
+        return redirect("as2", partnership.pk)
     if request.method == "POST" and kind == _NONE:
         transport_setup.remove(partnership, by=actor_of(request))
         messages.success(

@@ -36,7 +36,7 @@ class TooManyAttempts(Refusal):
 
 def for_password(request: HttpRequest, email: str) -> list[Limit]:
     # One network's share is less than the account's, so a stranger on it cannot lock the owner out.
-    network = _network(request)
+    network = client_network(request)
     return [
         Limit(f"password:network:{network}", 50, 15 * _MINUTE),
         Limit(f"password:pair:{network}:{email}", 5, 5 * _MINUTE),
@@ -49,7 +49,10 @@ def for_code(user: User) -> list[Limit]:
 
 
 def for_reset(request: HttpRequest, email: str) -> list[Limit]:
-    return [Limit(f"reset:network:{_network(request)}", 20, _HOUR), Limit(f"reset:account:{email}", 3, 15 * _MINUTE)]
+    return [
+        Limit(f"reset:network:{client_network(request)}", 20, _HOUR),
+        Limit(f"reset:account:{email}", 3, 15 * _MINUTE),
+    ]
 
 
 def spend(limits: Sequence[Limit]) -> None:
@@ -80,7 +83,7 @@ def client_address(request: HttpRequest) -> str:
     return str(request.META.get("REMOTE_ADDR") or "unknown")
 
 
-def _network(request: HttpRequest) -> str:
+def client_network(request: HttpRequest) -> str:
     """One subscriber holds a whole IPv6 /64."""
     address = client_address(request)
     with suppress(ValueError):

@@ -16,6 +16,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "portal.site",
     "portal.api",
+    "portal.as2",
     "portal.buyers",
     "portal.comments",
     "portal.notifications",

@@ -57,10 +57,10 @@ def ackline(key=US, **options):
     return pyas2lib.Partner(US, verify_cert=pem, encrypt_cert=pem, validate_certs=False, **usual | options)
 
 
-def their_message(content, *, sender=None, message_id=None, **options):
+def their_message(content, *, sender=None, **options):
     message = pyas2lib.Message(sender or organisation(), ackline(**options))
     data = content if isinstance(content, bytes) else content.encode()
-    message.build(data, "order.edi", content_type="application/edi-x12", message_id=message_id)
+    message.build(data, "order.edi", content_type="application/edi-x12")
     return message
 
 

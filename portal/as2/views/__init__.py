@@ -1,0 +1,1 @@
+"""The endpoint, the set-up page and the downloads."""
