@@ -32,11 +32,9 @@ def take_changes(arrivals: Sequence[Arrival]) -> None:
 
 def partnerships_with_order(parcel: Parcel, candidates: Sequence[Partnership]) -> Sequence[Partnership]:
     """A change often lacks the vendor number that its order had."""
-    holders = set(
-        Order.objects.filter(partnership__in=candidates, number=parcel.reading.reference).values_list(
-            "partnership", flat=True
-        )
-    )
+    orders = Order.objects.filter(partnership__in=candidates, number=parcel.reading.reference)
+    voided = list(orders.values_list("partnership", "voided_at"))
+    holders = {owner for owner, voided_at in voided if not voided_at} or {owner for owner, _ in voided}
     return [each for each in candidates if each.pk in holders]
 
 

@@ -1,6 +1,7 @@
 """The format's fields with their lengths, and the check of a change order against them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -94,8 +95,9 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 class Checker:
     """Reads blocks whose keys are in lower case, and gathers their faults under each field's path."""
 
-    def __init__(self, prefix: str) -> None:
+    def __init__(self, prefix: str, supplied: Mapping[str, str] | None = None) -> None:
         self.prefix = prefix
+        self.supplied = supplied or {}
         self.faults: list[Fault] = []
         self.counts = {"error": 0, "warning": 0}
 
@@ -105,11 +107,11 @@ class Checker:
     def warn(self, path: str, problem: str) -> None:
         self._record("warning", path, problem)
 
-    def _record(self, severity: Severity, path: str, problem: str) -> None:
+    def _record(self, severity: Severity, path: str, problem: str, tag: str = "") -> None:
         # Errors are counted apart, so that a flood of warnings cannot crowd one out.
         self.counts[severity] += 1
         if self.counts[severity] <= MOST_FAULTS:
-            self.faults.append(Fault(severity, f"{self.prefix}{path} {problem}"))
+            self.faults.append(Fault(severity, f"{self.prefix}{path} {problem}", tag=tag))
 
     def block(self, data: Any, path: str) -> dict[str, Any]:
         if data not in (None, "") and not isinstance(data, dict):
@@ -124,11 +126,16 @@ class Checker:
             self.warn(f"{path}{name[:40]}", "is not a field of this format, and was not read")
         found = {}
         for field in fields:
+            place = path + field.name
             value = block.get(field.name.lower())
+            if place in self.supplied:
+                written = "was missing" if value in (None, "") else f"was {quoted(str(value))}"
+                value = self.supplied[place]
+                self.warn(place, f"{written}; an admin supplied {quoted(value)}")
             text = "" if value is None or isinstance(value, dict | list) else str(value).strip()
             problem = "must be a single value" if isinstance(value, dict | list | bool) else problem_with(text, field)
             if problem:
-                self.error(path + field.name, problem)
+                self._record("error", place, problem, tag=place)
             found[field.name] = "" if problem else text
         return found
 

@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from changeorders.ecgrid.fields import Checker
@@ -45,13 +46,18 @@ class EcgridSource:
         self.count = len(self.orders)
 
     def parcels(self, skip: frozenset[int] = frozenset()) -> Iterator[Parcel]:
-        for position, data in enumerate(self.orders, 1):
+        for position in range(1, self.count + 1):
             if position not in skip:
-                checker = Checker(f"Change order {position}: " if self.count > 1 else "")
-                request, origin = read_change_order(data, checker, self.format)
-                reading = addressed(request, request.header.number, request.header.details)
-                faults = sorted(checker.faults, key=lambda fault: fault.severity)[:MOST_FAULTS]
-                yield Parcel(position, "860", origin, _as_text(data), reading, faults)
+                yield self._parcel(position, {})
+
+    def _parcel(self, position: int, supplied: Mapping[str, str]) -> Parcel:
+        data = self.orders[position - 1]
+        checker = Checker(f"Change order {position}: " if self.count > 1 else "", supplied)
+        request, origin = read_change_order(data, checker, self.format)
+        reading = addressed(request, request.header.number, request.header.details)
+        faults = sorted(checker.faults, key=lambda fault: fault.severity)[:MOST_FAULTS]
+        text = _as_text(data)
+        return Parcel(position, "860", origin, text, reading, faults, with_values=partial(self._parcel, position))
 
 
 def _as_text(data: Any) -> str:

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Any, cast
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, StrictBool
 
 from acknowledgments.json_format import reading as json_reading
 from acknowledgments.json_format.schema import LineItems, Message, WrappedMessage
@@ -56,7 +56,36 @@ class OrderDecision(Shape):
     lines: Annotated[list[LineDecision], Field(max_length=limits.ORDER_LINES)] | None = None
 
 
-SHAPES = (Message, WrappedMessage, ChangeReply, OrderDecision)
+class SuppliedValue(Shape):
+    """`place` is a key of the way's `values`, or the `topic` of a change's further question."""
+
+    place: Text
+    value: Text
+
+
+class HoldResolution(Shape):
+    """`to` is a key of the way's `targets`. Supplying a value, or trusting a count, needs a `reason`."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"choice": "dismiss", "reason": "Sent by mistake"}]})
+
+    choice: Text
+    reason: Text | None = None
+    remember: StrictBool | None = None
+    to: Text | None = None
+    values: Annotated[list[SuppliedValue], Field(max_length=100)] | None = None
+
+
+class OrderCorrection(Shape):
+    """For `move`, `to` is the id of the right supplier's partnership."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"action": "void", "reason": "Sent by mistake"}]})
+
+    action: Annotated[str, OneOf(("void", "move", "reopen"))]
+    reason: Text
+    to: Text | None = None
+
+
+SHAPES = (Message, WrappedMessage, ChangeReply, OrderDecision, HoldResolution, OrderCorrection)
 
 
 def schema_of(*shapes: type[Shape]) -> dict[str, Any]:

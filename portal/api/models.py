@@ -17,6 +17,8 @@ class Token(models.Model):
     # The secret's last characters, so that a person can tell which token a system holds.
     ending = models.CharField(max_length=4)
     read_only = models.BooleanField(default=False)
+    # An admin lets it settle its buyer's holds and correct that buyer's orders.
+    settles = models.BooleanField(default=False, db_default=False)
     created_by = models.CharField(max_length=255)
     created_at = models.DateTimeField(default=timezone.now)
     last_used_at = models.DateTimeField(null=True)

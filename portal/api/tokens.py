@@ -29,13 +29,24 @@ def organisations_of(actor: Actor) -> QuerySet[Organisation]:
 
 
 @transaction.atomic
-def make(organisation: Organisation, name: str, *, read_only: bool = False, by: Actor) -> tuple[Token, str]:
+def make(
+    organisation: Organisation, name: str, *, read_only: bool = False, settles: bool = False, by: Actor
+) -> tuple[Token, str]:
     """Returns the secret too. It cannot be had again."""
     _require_lead(organisation, by)
+    if settles:
+        by.require_admin()
+        if read_only or organisation.kind != Organisation.Kind.BUYER:
+            raise Refusal("Only a buyer's token that is not read-only can settle holds.")
     secret = _PREFIX + secrets.token_hex(24)
     try:
         token = organisation.api_tokens.create(
-            name=name, digest=_digest(secret), ending=secret[-4:], read_only=read_only, created_by=by.name
+            name=name,
+            digest=_digest(secret),
+            ending=secret[-4:],
+            read_only=read_only,
+            settles=settles,
+            created_by=by.name,
         )
     except IntegrityError:
         raise Refusal(f'{organisation} has a token called "{name}" already. Revoke it, or use another name.') from None
@@ -88,4 +99,10 @@ def _require_lead(organisation: Organisation, by: Actor) -> None:
 
 def _record(token: Token, action: str, words: str, by: Actor) -> None:
     summary = f'{words} API token "{token}" of {token.organisation}'
-    audit.record(by, action, subject_of("organisation", token.organisation_id), summary, after={"id": token.pk})
+    audit.record(
+        by,
+        action,
+        subject_of("organisation", token.organisation_id),
+        summary,
+        after={"id": token.pk, "settles": token.settles},
+    )

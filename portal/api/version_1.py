@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, Throttled, ValidationEr
 from ninja.openapi.schema import OpenAPISchema
 from pydantic.json_schema import models_json_schema
 
-from portal.api import bodies, calls, document_routes, order_routes, responses
+from portal.api import bodies, calls, document_routes, hold_routes, order_routes, responses
 from portal.core.errors import Forbidden, Refusal, Stale
 
 _DESCRIPTION = """
@@ -49,6 +49,7 @@ api = Api(
 )
 api.add_router("", order_routes.router)
 api.add_router("", document_routes.router)
+api.add_router("", hold_routes.router)
 
 
 @api.get("/me", url_name="me", tags=["Token"], **calls.described({200: responses.Caller}))

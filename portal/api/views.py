@@ -34,9 +34,16 @@ class TokenForm(forms.Form):
     organisation = OrganisationField(None, empty_label="Choose one")
     name = forms.CharField(max_length=60, help_text="The system that will use it. Orders' timelines show this name.")
     read_only = forms.BooleanField(required=False, label="Read-only", help_text="It can read, but change nothing.")
+    settles = forms.BooleanField(
+        required=False,
+        label="May settle holds",
+        help_text="For a buyer's token: it can settle that buyer's holds, and void, move or reopen its orders.",
+    )
 
-    def __init__(self, organisations: QuerySet[Organisation], data: Any) -> None:
+    def __init__(self, organisations: QuerySet[Organisation], data: Any, *, is_admin: bool = False) -> None:
         super().__init__(data)
+        if not is_admin:
+            del self.fields["settles"]
         field = self.fields["organisation"]
         assert isinstance(field, OrganisationField)
         field.queryset = organisations
@@ -58,11 +65,11 @@ def token_list(request: HttpRequest) -> HttpResponse:
     organisations = tokens.organisations_of(actor)
     made = None
     secret = ""
-    form = TokenForm(organisations, request.POST if request.method == "POST" else None)
+    form = TokenForm(organisations, request.POST if request.method == "POST" else None, is_admin=actor.is_admin)
     if form.is_valid():
         try:
             made, secret = tokens.make(**form.cleaned_data, by=actor)
-            form = TokenForm(organisations, None)
+            form = TokenForm(organisations, None, is_admin=actor.is_admin)
         except Refusal as refusal:
             form.add_error("name", str(refusal))
     listed = _tokens(request).order_by(F("revoked_at").desc(nulls_first=True), "-pk")

@@ -1,8 +1,9 @@
 from django.urls import path
 
-from portal.console.views import check_file, imports, partnerships, profiles
+from portal.console.views import attention, check_file, imports, partnerships, profiles
 
 urlpatterns = [
+    path("to-do/", attention.attention_page, name="attention"),
     path("partnerships/", partnerships.partnerships, name="partnerships"),
     path("partnerships/new/", partnerships.new_partnership, name="partnership-new"),
     path("partnerships/suppliers.xlsx", imports.blank_sheet, name="suppliers-sheet"),

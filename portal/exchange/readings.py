@@ -1,6 +1,6 @@
 """What every format is read into: a document, its envelope, and what was made of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -77,3 +77,5 @@ class Parcel:
     first_segment: int | None = None
     separator: str = ""
     component: str = ""
+    # For a format other than X12: reads it again with values supplied, each under the `tag` of its fault.
+    with_values: Callable[[Mapping[str, str]], "Parcel"] | None = None

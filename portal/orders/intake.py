@@ -72,9 +72,10 @@ def _decide(arrival: Arrival, case: Case) -> tuple[Choice | None, Order | None]:
     if case.plain:
         return case.plain, first
     if ruling.taken_as in case.choices:
-        meant = next((order for order in case.orders if order.thread == ruling.thread), None)
-        if meant or ruling.taken_as == Choice.NEW:
-            return Choice(ruling.taken_as), meant
+        # A ruling names no order once its own has been moved.
+        meant = [order for order in case.orders if ruling.thread in ("", order.thread)]
+        if len(meant) == 1 or ruling.taken_as == Choice.NEW:
+            return Choice(ruling.taken_as), meant[0] if meant else None
     remembered = getattr(arrival.partnership.profile, case.setting) if case.setting else ""
     return (Choice(remembered), first) if remembered in (*case.choices, Choice.DISMISS) else (None, None)
 

@@ -80,6 +80,9 @@ def _original(value: PurchaseOrder, document: InboundDocument, same: Sequence[Or
         return _after_a_cancel(value, document, order)
     if is_restated_so:
         return Case([order], Choice.DUPLICATE)
+    if order.header.marked_as == "information" and not value.header.marked_as and order.status not in lifecycle.FINAL:
+        # The real order has followed its information copy.
+        return Case([order], Choice.REPLACEMENT)
     if twin == order and restated and not _came_before(document, order):
         reason = f"{order} has come again as it first was, after another version replaced it."
         return Case([order], reason=reason, choices=_open_to(order, Choice.REPLACEMENT, Choice.NEW))

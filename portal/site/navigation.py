@@ -8,6 +8,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
+from portal.console import attention
 from portal.partners.access import actor_of
 from portal.partners.actors import Actor
 
@@ -17,11 +18,13 @@ class Link:
     label: str
     url: str
     is_current: bool
+    count: int = 0
 
 
 _Entry = tuple[str, str, Callable[[Actor], object]]
 
 _MAIN: tuple[_Entry, ...] = (
+    ("To do", "attention", lambda actor: actor.is_admin),
     ("To answer", "rep-home", lambda actor: actor.suppliers),
     ("Items", "worklist", lambda actor: actor.suppliers & actor.acts_for),
     ("Sheets", "sheets", lambda actor: actor.suppliers & actor.acts_for),
@@ -58,5 +61,9 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
 
 def _links(request: HttpRequest, entries: tuple[_Entry, ...]) -> list[Link]:
-    urls = ((label, reverse(name)) for label, name, shown in entries if shown(actor_of(request)))
-    return [Link(label, url, request.path.startswith(url)) for label, url in urls]
+    return [_link(request, label, name) for label, name, shown in entries if shown(actor_of(request))]
+
+
+def _link(request: HttpRequest, label: str, route: str) -> Link:
+    url = reverse(route)
+    return Link(label, url, request.path.startswith(url), attention.total() if route == "attention" else 0)

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("portal.api.urls")),
     path("", include("portal.as2.urls")),
     path("", include("portal.comments.urls")),
+    path("", include("portal.holds.urls")),
     path("", include("portal.notifications.urls")),
     path("", include("portal.console.urls")),
     path("", include("portal.reissues.urls")),

@@ -177,6 +177,8 @@ def _run_with_woken(file_id: int, progress: Progress | None) -> None:
     try:
         with attempts.recording_failure(file_id):
             _run(file_id, progress)
+        # A change that stands before its order in one batch is left due.
+        woken.add(file_id)
         while woken:
             other = min(woken)
             woken.remove(other)

@@ -30,8 +30,8 @@ def counts_are_trusted(partnership: Partnership | None, faults: Sequence[Fault])
 
 
 def place_of(fault: Fault) -> str:
-    """Such as "PO102@7": the element, and the number in the file of its segment."""
-    return f"{fault.tag}{fault.element:02}@{fault.segment}"
+    """Such as "PO102@7": the element, and the number in the file of its segment. Outside X12, a field's path."""
+    return f"{fault.tag}{fault.element:02}@{fault.segment}" if fault.element else fault.tag
 
 
 def stored_parcel(document: InboundDocument) -> Parcel:
@@ -52,6 +52,8 @@ def amended(parcel: Parcel, values: Mapping[str, str]) -> Parcel:
     """`values` are by `place_of`. Each leaves a warning that says what the buyer had written."""
     if not values:
         return parcel
+    if parcel.with_values:
+        return parcel.with_values(values)
     segments = _segments(parcel)
     notes = []
     for place, value in values.items():

@@ -37,6 +37,7 @@ def inbox_page(request: HttpRequest) -> HttpResponse:
             (Status.HELD.value, "Held", found.filter(status=Status.HELD).count()),
             (Status.APPLIED.value, "Applied", None),
             (Status.DUPLICATE.value, "Duplicates", None),
+            (Status.DISMISSED.value, "Dismissed", None),
         ],
         "unread": Paginator(backlog.unread_files(), _UNREAD_SHOWN).page(1),
         "troubled": polling.troubled_transports()[:10],
@@ -53,11 +54,11 @@ def _document(request: HttpRequest, document_id: int) -> InboundDocument:
     return document
 
 
-def _page(request: HttpRequest, document: InboundDocument, form: ReasonForm) -> HttpResponse:
+def _page(request: HttpRequest, document: InboundDocument, form: ReasonForm | None = None) -> HttpResponse:
     faults = [Fault.from_json(each) for each in document.faults]
     context = {
         "document": document,
-        "waiver": form if actor_of(request).is_admin and inbox.has_only_wrong_counts(document) else None,
+        "waiver": form,
         **segments_context(request, document.text, document.separator, document.first_segment, faults),
     }
     return render(request, "exchange/inbound.html", context)
@@ -65,7 +66,7 @@ def _page(request: HttpRequest, document: InboundDocument, form: ReasonForm) -> 
 
 @require_GET
 def inbound_page(request: HttpRequest, document_id: int) -> HttpResponse:
-    return _page(request, _document(request, document_id), ReasonForm(_WHY))
+    return _page(request, _document(request, document_id))
 
 
 @require_POST

@@ -3,7 +3,6 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from portal.exchange.models import InboundDocument
 from portal.partners.access import actor_of
 from portal.partners.models import Partnership
 
@@ -16,6 +15,5 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("buyer-home")
     if not actor.is_admin:
         return redirect("orders")
-    # Held documents are the admin's work, but with no partnership yet the way starts there.
-    held = InboundDocument.objects.filter(status=InboundDocument.Status.HELD)
-    return redirect("inbox" if held.exists() and Partnership.objects.exists() else "partnerships")
+    # With no partnership yet, the way starts there.
+    return redirect("attention" if Partnership.objects.exists() else "partnerships")

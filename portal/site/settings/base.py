@@ -19,6 +19,7 @@ INSTALLED_APPS = [
     "portal.as2",
     "portal.buyers",
     "portal.comments",
+    "portal.holds",
     "portal.notifications",
     "portal.reps",
     "portal.partners",

@@ -177,7 +177,7 @@ def test_the_list_leads_to_waiting_senders_and_finds_partnerships(world, admin):
 def test_an_admin_lands_in_the_inbox_only_while_something_is_held(world, admin):
     assert admin.get("/").url == reverse("partnerships")
     world.ingest(strangers_order())
-    assert admin.get("/").url == reverse("inbox")
+    assert admin.get("/").url == reverse("attention")
 
 
 def test_markup_in_an_orders_names_stays_text(world, admin):

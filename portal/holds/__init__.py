@@ -1,0 +1,1 @@
+"""The ways out of every hold, and an admin's corrections to an order."""

@@ -1,0 +1,50 @@
+import io
+import json
+
+import pytest
+from django.core.management import call_command
+
+from tests.portal.holds.steps import SEVENTY, newest, second_supplier, take
+from tests.support import edi
+
+
+def run(*arguments, exits=0):
+    output = io.StringIO()
+    if exits:
+        with pytest.raises(SystemExit, match=str(exits)):
+            call_command(*arguments, stderr=output)
+    else:
+        call_command(*arguments, stdout=output)
+    return output.getvalue()
+
+
+def test_held_lists_the_flags_that_resolve_takes(world):
+    document = take(world, edi.order_850(["PO1*1*1OO*EA"]).replace("SE*4*", "SE*9*"))
+    assert "--value PO102@5=..." in run("held")
+    assert "still held" in run("resolve", document.pk, "--as", "supply", "--value", "PO102@5=100", exits=1)
+    assert json.loads(run("held", "--json"))["documents"][0]["choices"] == ["trust", "retry", "dismiss"]
+    assert run("resolve", document.pk, "--as", "trust").endswith(": applied\n")
+    assert (run("held"), world.quantities(newest())) == ("Nothing is held.\n", {"1": 100})
+
+
+@pytest.mark.parametrize("hold_id", ["77", "change-77", "x", "9" * 30])
+def test_an_id_that_is_not_held_is_named(world, hold_id):
+    assert hold_id in run("resolve", hold_id, "--as", "dismiss", exits=1)
+
+
+def test_an_order_is_moved_by_its_suppliers_name(world):
+    dunmore, _ = second_supplier(world)
+    world.order()
+    assert "Dunmore Tools (88)" in run("correct", edi.PO, "--move-to", "Nobody", "--reason", "Theirs", exits=1)
+    assert "says that the order arrived" in run("correct", edi.PO, "--move-to", "dunmore tools", "--reason", "Theirs")
+    assert newest().partnership == dunmore
+
+
+def test_a_cancel_can_be_answered_after_its_order_was_issued_again(world):
+    world.configure(change_reply="none")
+    old = world.order()
+    world.change(purpose="17")
+    world.order(SEVENTY)
+    run("change", edi.PO, "--accept")
+    assert (world.status(old), newest().status) == ("cancelled", "awaitingResponse")
+    assert "Cancelled" in run("order", edi.PO, "--earlier")
