@@ -139,6 +139,7 @@ class _Account(Account):
     def check_channel_subsystem_request(self, channel, name):
         if self.host.stalls:
             self.host.closing.wait(600)
+            return False
         return super().check_channel_subsystem_request(channel, name)
 
 
