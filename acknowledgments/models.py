@@ -15,7 +15,7 @@ from portal.core.fields import DecimalField, ExactDecimal, OptionalDecimalField
 from portal.exchange.models import OutboundDocument
 from portal.orders.lifecycle import Status
 from portal.orders.models import Line, Order
-from portal.partners.models import Organisation, User
+from portal.partners.models import Organisation, Partnership, User
 
 
 class Acknowledgment(models.Model):
@@ -141,6 +141,7 @@ class Draft(models.Model):
 
     supplier_order_number = models.TextField(blank=True)
     note = models.TextField(blank=True)
+    fields = models.JSONField(default=dict, db_default={})
     header_version = models.PositiveIntegerField(default=0)
     header_user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     # From "set all dates": also given to lines that are accepted afterwards.
@@ -193,3 +194,13 @@ class ShipFrom(models.Model):
 
     def __str__(self) -> str:
         return f"Ship-from defaults of {self.supplier}"
+
+
+class PartnershipShipFrom(models.Model):
+    """The ship-from defaults for one buyer, which take the place of the supplier's own."""
+
+    partnership = models.OneToOneField(Partnership, models.CASCADE, primary_key=True, related_name="+")
+    party = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Ship-from defaults of {self.partnership}"

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from acknowledgments.assessment import AnsweredLine, assess
+from acknowledgments.layouts.lacks import CHOICE_REFUSALS
+from acknowledgments.layouts.needs import line_lacks, needs_of
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, Answer
 from portal.core.errors import Refusal
@@ -15,6 +17,7 @@ from portal.core.formats import first_few, quantity
 from portal.orders.price_checks import per_unit_problem
 from portal.orders.requested import Request
 from portal.orders.values import OrderHeader, OrderLine, ProductIds
+from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.partners.profiles import Profile
 from portal.x12.values import QUANTITY_DIGITS, digits_in
 
@@ -25,14 +28,6 @@ _ID_LENGTH = 48
 _MOST_IDS = 10
 _MULTIPLIER_DIGITS = 10
 _MOST_REASONS_SHOWN = 20
-
-_PROFILE_REFUSALS = {
-    "accepted": "This buyer's system takes no acceptances.",
-    "backordered": "This buyer's system refuses backorders. Reject what you cannot ship.",
-    "rejected": "This buyer's system refuses rejections. Ask the buyer to cancel the line.",
-    SUBSTITUTED: "This buyer's system refuses substitutes. Reject the line, or ask the buyer to reorder the new item.",
-    "onHold": "This buyer's system refuses lines on hold. Accept, backorder or reject the line.",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +41,8 @@ class Problem:
 
 def forbidden_choices(request: Request, profile: Profile) -> dict[str, str]:
     """The choices that this buyer does not allow on a line, each with its reason."""
-    forbidden = {choice: reason for choice, reason in _PROFILE_REFUSALS.items() if choice not in profile.actions}
+    forbidden = {choice: reason for choice, reason in CHOICE_REFUSALS.items() if choice not in profile.actions}
+    forbidden |= needs_of(profile).refused
     if not request.allows_backorders:
         forbidden.setdefault("backordered", "The order allows no backorders. Reject what you cannot ship.")
     if not request.allows_substitutes:
@@ -68,7 +64,7 @@ def require_valid(
     header: OrderHeader, lines: Sequence[OrderLine], answer: Answer, profile: Profile
 ) -> list[AnsweredLine]:
     """Refuses with every problem at once, each naming its line. `lines` are those to be answered."""
-    reasons = [problem.message for problem in header_problems(answer)]
+    reasons = [problem.message for problem in (*header_problems(answer), *field_problems(answer, profile))]
     reasons += [f"Line {line.label} has no answer." for line in lines if line.key not in answer.lines]
     if answer.lines.keys() - {line.key for line in lines}:
         reasons.append("The answer has a line that is not open on this order.")
@@ -99,7 +95,31 @@ def header_problems(answer: Answer) -> Iterator[Problem]:
         yield Problem(f'"{answer.reason}" is not a known reason.')
 
 
+def field_problems(answer: Answer, profile: Profile) -> Iterator[Problem]:
+    """Of the values given for the profile's own fields. Whether one is needed is for the layout to say."""
+    for declared in needs_of(profile).fields:
+        value, name = answer.fields.get(declared.name, ""), f"field.{declared.name}"
+        if value and declared.choices and value not in declared.choices:
+            choices = ", ".join(f"{code} ({words})" for code, words in declared.choices.items())
+            yield Problem(f"“{declared.label}” must be one of {choices}.", name)
+        elif len(value) > VALUE_LENGTH or not value.isprintable():
+            yield Problem(f"“{declared.label}” may have at most {VALUE_LENGTH} characters, on one line.", name)
+
+
 def line_problems(answered: AnsweredLine, profile: Profile) -> Iterator[Problem]:
+    problems = list(_rule_problems(answered, profile))
+    yield from problems
+    # Once the choice itself is refused, what else the layout would need for it is beside the point.
+    if not any(problem.field == "choice" for problem in problems) and 0 < len(answered.answer.actions) <= MOST_ACTIONS:
+        said = {(problem.field, problem.part) for problem in problems}
+        for lack, part in line_lacks(answered, profile):
+            place = lack.field, None if lack.field == "price" else part or 0
+            if place not in said:
+                said.add(place)
+                yield Problem(lack.message, *place)
+
+
+def _rule_problems(answered: AnsweredLine, profile: Profile) -> Iterator[Problem]:
     actions = answered.answer.actions
     if not 0 < len(actions) <= MOST_ACTIONS:
         yield Problem(f"A line needs from 1 to {MOST_ACTIONS} actions.")

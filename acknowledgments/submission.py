@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from acknowledgments import ship_from, supplements, tasks
 from acknowledgments.assessment import AnsweredLine, confirmed_total, outcome_of
+from acknowledgments.layouts.originals import originals_of
+from acknowledgments.layouts.replying import Reply
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
 from acknowledgments.values import Answer, LineAnswer, accept_line
@@ -25,7 +27,6 @@ from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.events import Event
-from portal.x12.writer import Row
 
 # Sent with `order`, locked, once its answer is recorded and before the transaction commits.
 answered = Signal()
@@ -95,7 +96,7 @@ def _with_agreement(line: LineAnswer, earlier: LineAnswer | None) -> LineAnswer:
     return replace(line, agreed=unchanged)
 
 
-def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> list[Row]:
+def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> Reply:
     partnership = order.partnership
     return write_855(
         order.header,
@@ -105,11 +106,15 @@ def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> lis
         version=outbox.version_for(partnership, order.origin),
         revised=order.first_answered_at is not None,
         today=timezone.localdate(timezone=partnership.zone),
+        originals=originals_of(order),
     )
 
 
-def send_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> OutboundDocument:
+def send_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> OutboundDocument | None:
+    """None where the buyer takes no 855 for such an answer."""
     rows = rows_855(order, answer, lines)
+    if not rows:
+        return None
     return outbox.add(order.partnership, "855", rows, order.origin, reference=order.number, thread=order.thread)
 
 

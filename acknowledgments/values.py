@@ -73,6 +73,8 @@ class Answer:
     note_title: str = ""
     reason: str = ""
     supplement: dict[str, Any] = field(default_factory=dict)
+    # The values of the fields that the buyer's profile asks for with each answer.
+    fields: dict[str, str] = field(default_factory=dict)
 
 
 def accept_line(line: OrderLine, ship_date: date | None = None, delivery_date: date | None = None) -> LineAnswer:

@@ -81,7 +81,9 @@ class Question:
         answer = submission.prepared(self.order, answer)
         lines = submission.checked_lines(self.order, answer)
         rows = submission.rows_855(self.order, answer, lines)
-        return lines, outcome_of(lines), outbox.preview(self.order.partnership, "855", rows, self.order.origin)
+        self.reply_note = " ".join(rows.notices)
+        document = outbox.preview(self.order.partnership, "855", rows, self.order.origin) if rows else None
+        return lines, outcome_of(lines), document
 
     def submit(self, answer: Answer, *, revision: int, by: Actor) -> None:
         submission.submit(self.order, answer, revision=revision, by=by)

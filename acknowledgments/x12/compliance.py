@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from acknowledgments.x12 import lines as x12_lines
+from acknowledgments.x12.layout_compliance import check_layout
 from acknowledgments.x12.reading import WrittenAction, WrittenLine, written_lines
 from acknowledgments.x12.writing import ORIGINAL
 from portal.core.formats import quantity
@@ -40,11 +41,19 @@ def check_855(body: Body, origin: Origin, profile: Profile) -> None:
     lines = written_lines(body)
     if profile.require_lines and not lines:
         body.report("error", len(body.segments) - 1, f"{profile.title} needs at least one line", tag="PO1", code="3")
+    layout = profile.layouts.documents["855"]
+    if layout.is_own:
+        # The layout is then the list of what the buyer takes, and the other fields speak only of its named rows.
+        check_layout(body, profile)
+        profile = profile.model_copy(update={"closed": False})
     codes = codes_for(profile.actions, profile) | set(profile.other_codes)
     forbidden = codes_for(_CHOICE_CODES, profile) - codes
     backorders = {profile.codes.backordered} - codes_for(_CHOICE_CODES.keys() - {"backordered"}, profile)
     for line in lines:
-        _check_line(body, line, profile)
+        if ("line", "PO1") in layout.standard_rows:
+            _check_line(body, line, profile)
+        if ("action", "ACK") not in layout.standard_rows:
+            continue
         _check_actions(body, line, profile, codes)
         for action in line.actions:
             if action.code in forbidden and not profile.closed:

@@ -4,6 +4,7 @@ from decimal import Decimal
 from itertools import chain
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.layouts.facts import status_code as status_code
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import writable_ids
 from acknowledgments.values import Action, ActionStatus
@@ -17,22 +18,6 @@ DELIVERY_DATE = "067"
 NEW_PRICE = "NET"
 LIST_PRICE_TYPES = ("DPR", "LPR", "NET", "SLP")
 DISCOUNT = "DIS"
-
-
-def status_code(answered: AnsweredLine, action: Action, profile: Profile) -> str:
-    codes = profile.codes
-    if action.status == ActionStatus.REJECTED:
-        return profile.rejection_code(action.reason)
-    if action.status != ActionStatus.ACCEPTED:
-        return codes.backordered if action.status == ActionStatus.BACKORDERED else codes.on_hold
-    applicable = (
-        (action.substitute, codes.substituted),
-        (answered.price_changed, codes.price),
-        (answered.quantity_changed, codes.quantity),
-        (answered.days_late(action), codes.later),
-    )
-    # A difference that the profile has no code for must not hide one that it has a code for.
-    return next((code for applies, code in applicable if applies and code != codes.accepted), codes.accepted)
 
 
 def price_elements(line: OrderLine, price: Decimal | None, profile: Profile) -> tuple[str, str]:
@@ -87,23 +72,24 @@ def complete_list_prices(line: OrderLine, profile: Profile) -> list[Pricing]:
 
 
 def ack_rows(answered: AnsweredLine, profile: Profile) -> list[Row]:
-    rows: list[Row] = []
-    for action in answered.answer.actions:
-        dated = action.status != ActionStatus.REJECTED
-        ship = (SHIP_DATE, write_date(action.ship_date)) if dated and action.ship_date else ("", "")
-        quantity = (write_number(action.quantity), answered.line.unit)
-        rows.append(("ACK", status_code(answered, action, profile), *quantity, *ship, "", *chain(*action.substitute)))
-        if dated and action.delivery_date:
-            rows.append(("DTM", DELIVERY_DATE, write_date(action.delivery_date)))
-    return rows
+    return [row for action in answered.answer.actions for row in action_rows(answered, action, profile)]
+
+
+def action_rows(answered: AnsweredLine, action: Action, profile: Profile) -> list[Row]:
+    dated = action.status != ActionStatus.REJECTED
+    ship = (SHIP_DATE, write_date(action.ship_date)) if dated and action.ship_date else ("", "")
+    quantity = (write_number(action.quantity), answered.line.unit)
+    ack = ("ACK", status_code(answered, action, profile), *quantity, *ship, "", *chain(*action.substitute))
+    return [ack, ("DTM", DELIVERY_DATE, write_date(action.delivery_date))] if dated and action.delivery_date else [ack]
 
 
 def line_note_rows(answered: AnsweredLine, profile: Profile, version: str) -> list[Row]:
-    rows: list[Row] = []
-    for action in answered.answer.actions:
-        title = action.note_title or (action.label if action.note else "")
-        rows += note_rows(action.reason, title, action.note, profile, version)
-    return rows
+    return [row for action in answered.answer.actions for row in action_note_rows(action, profile, version)]
+
+
+def action_note_rows(action: Action, profile: Profile, version: str) -> list[Row]:
+    title = action.note_title or (action.label if action.note else "")
+    return note_rows(action.reason, title, action.note, profile, version)
 
 
 def note_rows(reason: str, title: str, note: str, profile: Profile, version: str) -> list[Row]:

@@ -2,12 +2,14 @@
 
 from django.utils import timezone
 
+from acknowledgments.layouts.originals import originals_of
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.plans import Plan
 from changeorders.replying.writing_865 import write_865
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
+from portal.orders.values import OrderLine
 from portal.x12.writer import Row
 
 
@@ -43,8 +45,16 @@ def what_the_buyer_gets(plan: Plan) -> str:
     return "The buyer's system gets a revised acknowledgment (855)."
 
 
+def _deleted(plan: Plan) -> list[OrderLine]:
+    """The lines that the buyer's system deletes by this change, as they stood."""
+    if not plan.accepted or plan.change.from_portal:
+        return []
+    gone = (each.before for each in plan.effect.lines if each.after.cancelled and each.after.key not in plan.refused)
+    return [line for line in gone if line and not line.cancelled]
+
+
 def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
-    """The segments, and the envelope that they answer."""
+    """The segments, and the envelope that they answer. There are none where the layout sends nothing."""
     order = plan.change.order
     partnership = order.partnership
     origin = plan.change.origin if kind == "865" else order.origin
@@ -53,6 +63,14 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         return write_865(plan, partnership.profile, version, today), origin
     revised = order.first_answered_at is not None
     rows = write_855(
-        plan.state.header, plan.lines, plan.answer, partnership.profile, version=version, revised=revised, today=today
+        plan.state.header,
+        plan.lines,
+        plan.answer,
+        partnership.profile,
+        version=version,
+        revised=revised,
+        today=today,
+        originals=originals_of(order, then=plan.change.source if plan.accepted else None),
+        deleted=_deleted(plan),
     )
     return rows, origin

@@ -75,7 +75,7 @@ class ChangeQuestion(Question):
             for line in self.lines
             if (answer := planner.proposal[line.key]).agreed or line.key not in asked
         }
-        return Answer(kept, planner.earlier.supplier_order_number)
+        return Answer(kept, planner.earlier.supplier_order_number, fields=planner.earlier.fields)
 
     def context(self) -> dict[str, Any]:
         kept = (
@@ -90,7 +90,8 @@ class ChangeQuestion(Question):
         self.reply_note = f"{_refusal_note(plan)} {what_the_buyer_gets(plan)}".strip()
         document = None
         if kind := reply_kind(plan):
-            document = outbox.preview(self.order.partnership, kind, *reply_rows(plan, kind))
+            rows, origin = reply_rows(plan, kind)
+            document = outbox.preview(self.order.partnership, kind, rows, origin) if rows else None
         shown = [AnsweredLine.of(self.header, line, answer.lines[line.key]) for line in self.lines]
         return shown, plan.status, document
 

@@ -108,6 +108,7 @@ class Planner:
             lines={line.key: promises[line.key] for line in state.open_lines},
             reason="",
             supplement=given.supplement or self.earlier.supplement,
+            fields=self.earlier.fields | given.fields,
         )
         changed = [line for line in self.lines if line.key not in refused]
         checked = replace(answer, lines={line.key: promises[line.key] for line in changed})

@@ -93,7 +93,10 @@ def _carry_out(plan: Plan, by: Actor) -> Change:
     before, status = order.status, plan.status
     if kind := reply_kind(plan):
         rows, origin = reply_rows(plan, kind)
-        change.reply = outbox.add(order.partnership, kind, rows, origin, reference=order.number, thread=order.thread)
+        if rows:
+            change.reply = outbox.add(
+                order.partnership, kind, rows, origin, reference=order.number, thread=order.thread
+            )
     change.met = current_acknowledgment(order)
     if plan.accepted:
         if plan.state != queue.state_of(order):

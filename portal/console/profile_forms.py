@@ -20,6 +20,7 @@ from portal.console.profile_labels import (
     WORDS,
 )
 from portal.core.errors import Refusal
+from portal.partners.layouts.parsing import KEYS
 from portal.partners.profiles import NAME_PATTERN, Profile, build_profile
 from portal.x12.definitions.segments import SEGMENTS
 
@@ -30,7 +31,8 @@ _STATUS_CODES = [
     (code, f"{code}: {STATUS_MEANINGS[code]}" if code in STATUS_MEANINGS else code)
     for code in sorted(SEGMENTS["ACK"].elements[0].codes)
 ]
-_COMPOSED = {"revision", "codes", "reason_codes", "delimiters"}
+_LAYOUT = (*KEYS, "field")
+_COMPOSED = {"revision", "codes", "reason_codes", "delimiters", *_LAYOUT}
 
 
 class CodesField(forms.CharField):
@@ -126,10 +128,12 @@ class ProfileForm(ConsoleForm):
     profile: Profile
 
     replaces = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=10**9)
+    layouts = forms.JSONField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any, start: Profile | None = None, replaces: int = 0) -> None:
         values = start.model_dump() if start else {}
-        super().__init__(data, initial={**_flattened(values), "replaces": replaces})
+        layouts = {name: values[name] for name in _LAYOUT if values.get(name)}
+        super().__init__(data, initial={**_flattened(values), "replaces": replaces, "layouts": layouts})
         self.fields.update({name: _field(name) for name in Profile.model_fields if name not in _COMPOSED})
         self.fields["version"] = fields.version_field("The same as each order", (data or values).get("version"))
         self.fields.update(fields.delimiter_fields())
@@ -149,6 +153,8 @@ class ProfileForm(ConsoleForm):
         reason_codes = {name: data[f"reason_codes_{name}"] for name in REASONS}
         values["reason_codes"] = {name: code for name, code in reason_codes.items() if code}
         values["delimiters"] = fields.chosen_delimiters(data, "????")
+        if isinstance(layouts := data["layouts"], dict):
+            values |= {name: layouts[name] for name in _LAYOUT if name in layouts}
         try:
             self.profile = build_profile(values)
         except Refusal as refusal:

@@ -8,8 +8,9 @@ from decimal import Decimal
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.reasons import REASONS
-from acknowledgments.rules import require_valid
+from acknowledgments.rules import line_problems, refuse, require_valid
 from acknowledgments.supplements import SentLine, Supplement
 from acknowledgments.values import Action, Answer, LineAnswer, accept_line, reject_line
 from acknowledgments.x12.compliance import codes_for
@@ -19,8 +20,12 @@ from portal.exchange.inspection import inspect
 from portal.orders.values import Details, OrderHeader, OrderLine, Reference
 from portal.partners import stored_profiles
 from portal.partners.actors import Actor
+from portal.partners.layouts.model import LayoutFault
+from portal.partners.layouts.sources import Source
+from portal.partners.layouts.templates import OTHER
 from portal.partners.profiles import Profile
 from portal.x12.definitions.sets import RELEASES
+from portal.x12.faults import Fault
 from portal.x12.segments import Delimiters
 from portal.x12.writer import Envelope, Style, write_document
 
@@ -43,21 +48,72 @@ def sample_855(profile: Profile) -> Sample:
     now = timezone.localtime()
     header = _header(now.date())
     lines, answers = _lines(profile, now.date())
+    if profile.layouts.documents["855"].is_own:
+        answers = {key: _complete(answer, profile) for key, answer in answers.items()}
+        lines, answers = _that_fit(header, lines, answers, profile)
     try:
         answered = require_valid(header, lines, Answer(answers), profile)
+        whole = _write(header, answered, profile, now, revised=False)
+        alone = [each for each in answered if needs_of(profile).can_reject_whole or not each.is_rejected]
+        documents = [whole, *(_write(header, [each], profile, now, revised=True) for each in alone)]
     except Refusal as refusal:
         return Sample([], "", refusal.reasons)
-    whole = _write(header, answered, profile, now, revised=False)
-    documents = [whole, *(_write(header, [each], profile, now, revised=True) for each in answered)]
-    faults = [fault.message for document in documents for fault in inspect(document, profile).faults]
+    found = (fault for document in filter(None, documents) for fault in inspect(document, profile).faults)
+    # An echo that is required has nothing to echo in a made-up order.
+    faults = [fault.message for fault in found if not _is_missing_echo(fault, profile)]
     return Sample(answered, _readable(whole), list(dict.fromkeys([*_confusions(profile), *faults])))
+
+
+def _complete(answer: LineAnswer, profile: Profile) -> LineAnswer:
+    """With whatever the layout needs on every acceptance."""
+    needs = needs_of(profile).to_accept
+    actions = (
+        replace(
+            action,
+            delivery_date=action.delivery_date or (action.ship_date if "delivery" in needs else None),
+            note=action.note or ("As agreed." if "note" in needs else ""),
+        )
+        for action in answer.actions
+    )
+    return replace(answer, actions=tuple(actions))
+
+
+def _that_fit(
+    header: OrderHeader, lines: list[OrderLine], answers: dict[int, LineAnswer], profile: Profile
+) -> tuple[list[OrderLine], dict[int, LineAnswer]]:
+    """The answers that a layout can carry together. If it can carry none, the first stays, to be refused."""
+    needs = needs_of(profile)
+    judged = (AnsweredLine.of(header, line, answers[line.key]) for line in lines)
+    fitting = [each for each in judged if not list(line_problems(each, profile))]
+    kept = [each.line for each in fitting if needs.can_mix or not each.is_rejected] or lines[:1]
+    return kept, {line.key: answers[line.key] for line in kept}
+
+
+def _is_missing_echo(fault: Fault, profile: Profile) -> bool:
+    rows = profile.layouts.documents["855"].rows
+    return fault.code == "3" and fault.element is None and any(row.required and row.tag == fault.tag for row in rows)
 
 
 def require_usable(profile: Profile) -> None:
     if unknown := sorted(profile.reason_codes.keys() - REASONS.keys()):
         raise Refusal(f"reason_codes: there is no reason called {', '.join(unknown)}.")
+    refuse(list(_unknown_reasons(profile)))
     if problems := sample_855(profile).problems:
         raise Refusal(*(f"The sample 855 could not be sent. {problem}" for problem in problems))
+
+
+def _unknown_reasons(profile: Profile) -> Iterator[str]:
+    for layout in profile.layouts.documents.values():
+        for row in layout.rows:
+            tables = (slot.table.keys() - {OTHER} for slot in row.slots if slot.table and _is_reason(slot.source))
+            listed = (each.values - {""} for each in row.conditions if _is_reason(each.source))
+            if unknown := sorted(set().union(*tables, *listed) - REASONS.keys()):
+                path = f"layout.{layout.kind}.{row.section}"
+                yield str(LayoutFault(path, f"there is no reason called {', '.join(unknown[:5])}", row.number))
+
+
+def _is_reason(source: Source) -> bool:
+    return source.name.endswith(".reason")
 
 
 def save_profile(profile: Profile, *, replaces: int, by: Actor) -> Profile:
@@ -69,7 +125,8 @@ def save_profile(profile: Profile, *, replaces: int, by: Actor) -> Profile:
 
 def _confusions(profile: Profile) -> Iterator[str]:
     """Valid X12 can still tell the buyer something other than what the rep said."""
-    for code in sorted(codes_for(["rejected"], profile) & codes_for(set(profile.actions) - {"rejected"}, profile)):
+    shared = codes_for(["rejected"], profile) & codes_for(set(profile.actions) - {"rejected"}, profile)
+    for code in sorted(shared):
         yield f"{code} stands for both a rejection and another answer, so the buyer cannot tell which."
     if profile.price_basis and profile.price_digits < _CONVERTED_PRICE_DIGITS:
         yield (
@@ -91,7 +148,7 @@ def _lines(profile: Profile, today: date) -> tuple[list[OrderLine], dict[int, Li
     accepted = accept_line(model, on_time, on_time + timedelta(days=2))
     action = accepted.actions[0]
     listed = replace(accepted, list_price=Decimal(25), multiplier=Decimal("0.5"))
-    reasons = {"outOfStock", *(profile.reason_codes.keys() & REASONS.keys())}
+    reasons = {*needs_of(profile).reasons[:1], *(profile.reason_codes.keys() & REASONS.keys())}
     answers = [
         listed if profile.list_price else accepted,
         accept_line(model, late),
@@ -115,7 +172,9 @@ def _write(header: OrderHeader, lines: list[AnsweredLine], profile: Profile, now
     version = profile.version or RELEASES[0]
     answer = Answer({each.line.key: each.answer for each in lines}, "SO-5120", "Thank you for your order.")
     answer = _supplement(lines, now.date()).added_to(answer)
-    rows = write_855(header, lines, answer, profile, version=version, revised=revised, today=now.date())
+    rows = write_855(header, lines, answer, profile, version=version, revised=revised, today=now.date(), is_sample=True)
+    if not rows:
+        return b""
     envelope = Envelope(("ZZ", "SUPPLIER"), ("ZZ", "BUYER"), "SUPPLIER", "BUYER", "T", now, 1, 1)
     style = Style(version, Delimiters(*profile.delimiters), profile.ascii_only, profile.line_breaks)
     return write_document("855", rows, envelope, style)

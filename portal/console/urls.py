@@ -19,5 +19,6 @@ urlpatterns = [
     # Under a word of its own, so that a profile may be called "new".
     path("profiles/named/<slug:name>/", profiles.profile_page, name="profile"),
     path("profiles/named/<slug:name>/export/", profiles.export, name="profile-export"),
+    path("profiles/named/<slug:name>/delete/", profiles.delete, name="profile-delete"),
     path("check/", check_file.check_file, name="check-file"),
 ]

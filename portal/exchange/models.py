@@ -259,6 +259,8 @@ class OutboundDocument(models.Model):
     # What the buyer's system found, each as a `findings.Finding`.
     findings = models.JSONField(default=list)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    # The file's name, where the profile has a pattern for it.
+    given_name = models.CharField(max_length=255, blank=True, db_default="", db_index=True)
     # What a reissue corrected, if anything. `portal.reissues.corrections` explains the keys.
     corrections = models.JSONField(null=True)
     # When its trouble stopped needing anyone: it was reissued, or an admin set it aside.
@@ -309,7 +311,8 @@ class OutboundDocument(models.Model):
 
     @property
     def file_name(self) -> str:
-        return safe_name("-".join(filter(None, (self.kind, self.reference, self.control_number))) + ".edi")
+        usual = "-".join(filter(None, (self.kind, self.reference, self.control_number))) + ".edi"
+        return self.given_name or safe_name(usual)
 
 
 class InboundDocument(models.Model):

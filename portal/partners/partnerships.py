@@ -13,8 +13,9 @@ from django.db import transaction
 from portal.core.errors import Refusal, Stale
 from portal.partners import audit
 from portal.partners.actors import Actor
+from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.partners.models import Organisation, Partnership, find_profile
-from portal.partners.profiles import DEFAULT
+from portal.partners.profiles import DEFAULT, Profile
 
 LONGEST_DEADLINE = 24 * 365
 ADDRESS = ("buyer_qualifier", "buyer_isa_id", "supplier_qualifier", "supplier_isa_id")
@@ -50,7 +51,24 @@ class Terms:
         if not (hours.isdecimal() and 0 < int(hours) <= LONGEST_DEADLINE):
             raise Refusal(f"response_hours: must be a whole number from 1 to {LONGEST_DEADLINE}.")
         profile = find_profile(profile_name).with_settings(settings)
-        return cls(profile_name, profile.model_dump(mode="json", include=set(settings)), zone, int(hours))
+        _require_fields(profile, settings)
+        data = profile.model_dump(mode="json")
+        parts = {name: name.partition(".") for name in settings}
+        kept = {name: data[table][key] if point else data[name] for name, (table, point, key) in parts.items()}
+        return cls(profile_name, kept, zone, int(hours))
+
+
+def _require_fields(profile: Profile, settings: Mapping[str, Any]) -> None:
+    declared = profile.layouts.fields
+    for name in (each.removeprefix("field.") for each in settings if each.startswith("field.")):
+        value = profile.field[name]
+        if name not in declared:
+            known = f"Its fields are {', '.join(declared)}." if declared else "It has no fields."
+            raise Refusal(f"field.{name}: {profile.title} has no such field. {known}")
+        if declared[name].choices and value not in declared[name].choices:
+            raise Refusal(f"field.{name}: must be one of {', '.join(declared[name].choices)}.")
+        if len(value) > VALUE_LENGTH or not value.isprintable():
+            raise Refusal(f"field.{name}: may have at most {VALUE_LENGTH} characters, on one line.")
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, field_validator
 
 from portal.core.errors import Refusal
+from portal.partners.layouts.model import Layouts
+from portal.partners.layouts.parsing import parse_layouts
 from portal.x12.definitions.segments import SEGMENTS
 from portal.x12.definitions.sets import RELEASES
 
@@ -85,6 +87,13 @@ class Profile(_Data):
     closed: bool = False
     other_codes: tuple[Code, ...] = ()
     require_lines: bool = False
+
+    # The reply as data, which `portal.partners.layouts` reads. `field` holds a partnership's values of `fields`.
+    layout: dict[str, Any] = {}
+    tables: dict[str, Any] = {}
+    fields: dict[str, Any] = {}
+    field: dict[str, str] = {}
+    file_name: str = ""
 
     # The envelope
     version: str = ""
@@ -160,11 +169,25 @@ class Profile(_Data):
         """What a sent document records of the rules that it was written under."""
         return f"{self.name}/{self.revision}"
 
+    @property
+    def layouts(self) -> Layouts:
+        return parse_layouts(self.__dict__)[0]
+
     def rejection_code(self, reason: str) -> str:
         return self.reason_codes.get(reason, self.codes.rejected)
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Profile":
-        return build_profile({**self.model_dump(), **settings}) if settings else self
+        """A name with a point, such as `field.site` or `codes.later`, sets one entry of a table."""
+        if not settings:
+            return self
+        data = self.model_dump()
+        for name, value in settings.items():
+            table, point, key = name.partition(".")
+            if point and isinstance(data.get(table), dict):
+                data[table] = {**data[table], key: value}
+            else:
+                data[name] = value
+        return build_profile(data)
 
 
 def _require_status_codes(codes: Mapping[str, str]) -> None:
@@ -175,9 +198,12 @@ def _require_status_codes(codes: Mapping[str, str]) -> None:
 
 def build_profile(data: Mapping[str, Any]) -> Profile:
     try:
-        return Profile.model_validate(data)
+        profile = Profile.model_validate(data)
     except ValidationError as error:
         raise Refusal(*map(_reason, error.errors())) from None
+    if faults := parse_layouts(profile.__dict__)[1]:
+        raise Refusal(*map(str, faults))
+    return profile
 
 
 def _reason(problem: Mapping[str, Any]) -> str:

@@ -1,6 +1,9 @@
 """The profiles that admins make. Saving adds a revision, so a sent document's rules can always be looked up."""
 
 import json
+import re
+import tomllib
+from typing import Any
 
 from django.db import IntegrityError, transaction
 from django.db.models import OuterRef, Subquery
@@ -13,6 +16,7 @@ from portal.partners.models import StoredProfile
 from portal.partners.profiles import Profile, build_profile, shipped_profiles
 
 LARGEST_FILE = 200_000
+_TOML_KEY = re.compile(rb"""^(?:\xef\xbb\xbf)?[ \t]*["']?[a-z_]+["']?[ \t]*=""", re.MULTILINE)
 _IDENTITY = {"name", "revision"}
 
 
@@ -53,15 +57,28 @@ def store_profile(profile: Profile, *, replaces: int, by: Actor) -> Profile:
     return stored.profile
 
 
+def newest_revision(name: str) -> int:
+    """0 where no profile of this name is stored."""
+    return StoredProfile.objects.filter(name=name).order_by("revision").values_list("revision", flat=True).last() or 0
+
+
 def write_profile(profile: Profile) -> bytes:
     """Every field is spelled out, so the file means the same under a release with other defaults."""
     return (json.dumps(profile.model_dump(mode="json"), indent=2, ensure_ascii=False) + "\n").encode()
 
 
 def read_profile(data: bytes) -> Profile:
+    """From TOML, or from the JSON that `write_profile` writes."""
     if len(data) > LARGEST_FILE:
         raise Refusal(f"This is not a profile file: it is larger than {LARGEST_FILE // 1000} KB.")
-    content = read_json(data)
+    content = _read_toml(data) if _TOML_KEY.search(data) else read_json(data)
     if not isinstance(content, dict) or "name" not in content:
-        raise Refusal('This is not a profile file: it should be a JSON object with a "name", as Export writes it.')
+        raise Refusal('This is not a profile file: it should be TOML, or a JSON object, with a "name".')
     return build_profile(content)
+
+
+def _read_toml(data: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(data.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise Refusal(f"This is not valid TOML: {error}.") from None

@@ -63,7 +63,7 @@ def check_elements(segment: Segment, position: int) -> list[Fault]:
     found = [
         (element, *problem)
         for element, definition in enumerate(definitions, 1)
-        if (problem := _element_problem(segment.at(element), definition))
+        if (problem := element_problem(segment.at(element), definition))
     ]
     found += _broken_rules(tag, tuple(bool(value.strip(" ")) for value in segment[: len(definitions) + 1]))
     if any(segment[len(definitions) + 1 :]):
@@ -74,7 +74,7 @@ def check_elements(segment: Segment, position: int) -> list[Fault]:
     ]
 
 
-def _element_problem(value: str, definition: ElementDefinition) -> tuple[str, str] | None:
+def element_problem(value: str, definition: ElementDefinition) -> tuple[str, str] | None:
     """The AK403 code and the words for it."""
     kind = definition.kind
     if not value:
@@ -175,7 +175,8 @@ def _check_totals(segments: list[Segment], start: int) -> list[Fault]:
     if read_count(totals.at(1)) != len(lines):
         message = f"CTT01 counts {quoted(totals.at(1))} lines, but there are {len(lines)}"
         faults.append(Fault("warning", message, start + index, "CTT", 1))
-    if totals.at(2):
+    # Some guides give the lines no quantity, and then there is nothing to add up.
+    if totals.at(2) and (not lines or any(line.at(2 if line[0] == "PO1" else 3) for line in lines)):
         expected = hash_total(line.at(2 if line[0] == "PO1" else 3) for line in lines)
         if read_number(totals.at(2)) != expected:
             message = f"CTT02 is {quoted(totals.at(2))}, but the quantities add up to {expected}"

@@ -70,13 +70,18 @@ def reply_version(received: str) -> str:
     return release + (suffix if suffix in _INDUSTRY_SUFFIXES else "")
 
 
-def message_rows(text: str, version: str) -> list[Row]:
-    """Text of any length, as MSG segments or, from 004020, MTX."""
+def message_lines(text: str, width: int = _MESSAGE_WIDTH) -> list[str]:
     lines: list[str] = []
     for paragraph in text.splitlines():
         # Transliteration can make a character several, and no line may lose its end to that.
         growth = 1 if paragraph.isascii() else max(len(anyascii(character)) for character in paragraph)
-        lines += textwrap.wrap(paragraph, _MESSAGE_WIDTH // max(growth, 1))
+        lines += textwrap.wrap(paragraph, width // max(growth, 1))
+    return lines
+
+
+def message_rows(text: str, version: str) -> list[Row]:
+    """Text of any length, as MSG segments or, from 004020, MTX."""
+    lines = message_lines(text) if text else ()
     return [("MSG", Prose(line)) if version[:6] < "004020" else ("MTX", "", Prose(line)) for line in lines]
 
 
@@ -131,7 +136,8 @@ def _fit(text: str, tag: str, position: int, style: Style) -> str:
         text = "".join(character if character.isprintable() else " " for character in text)
     text = text.translate(_stand_ins(style.delimiters, repeats=style.repeats))
     # Text that was nothing but delimiters must not leave a required element empty.
-    return re.sub(" +", " ", text).strip()[: SEGMENTS[tag].elements[position - 1].longest].rstrip() or "."
+    longest = SEGMENTS[tag].elements[position - 1].longest if tag in SEGMENTS else None
+    return re.sub(" +", " ", text).strip()[:longest].rstrip() or "."
 
 
 @lru_cache(maxsize=32)

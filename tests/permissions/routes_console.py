@@ -34,5 +34,6 @@ ROUTES = [
     Route("profile", "GET", PAGE, stored),
     Route("profile", "POST", PAGE, stored),
     Route("profile-export", "GET", PAGE, stored),
+    Route("profile-delete", "POST", ACTION, stored),
     Route("profile-preview", "POST", PAGE),
 ]

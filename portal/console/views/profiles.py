@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
+from portal.console.profile_deletion import delete_profile, why_kept
 from portal.console.profile_forms import ProfileForm
 from portal.console.sample import require_usable, sample_855, save_profile
 from portal.console.views.partnerships import page_or_form
@@ -116,6 +117,7 @@ def _editor(
         revisions = StoredProfile.objects.filter(name=existing.name).defer("data").order_by("-revision")
         context |= {
             "is_shipped": existing.name in shipped_profiles(),
+            "can_delete": not why_kept(existing.name),
             "revisions": revisions[:_REVISIONS_SHOWN],
             "uses": Partnership.objects.filter(profile_name=existing.name).count(),
         }
@@ -128,6 +130,19 @@ def preview(request: HttpRequest) -> HttpResponse:
     form = ProfileForm(request.POST)
     sample = sample_855(form.profile) if form.is_valid() else None
     return render(request, "console/sample.html", {"form": form, "sample": sample})
+
+
+@require_POST
+@admin_only
+def delete(request: HttpRequest, name: str) -> HttpResponse:
+    profile = _profile(name)
+    try:
+        delete_profile(profile.name, by=actor_of(request))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect("profile", profile.name)
+    messages.success(request, f"{profile.title} is deleted.")
+    return redirect("profiles")
 
 
 @require_GET

@@ -9,7 +9,7 @@ from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin
 from portal.exchange.inspection import inspect
 from portal.exchange.models import ControlCounter, InboundFile, OutboundDocument
-from portal.exchange.outbound import dispatch
+from portal.exchange.outbound import dispatch, file_names
 from portal.partners.models import Partnership
 from portal.x12.segments import Delimiters
 from portal.x12.writer import Envelope, Row, Style, reply_version, write_document
@@ -59,6 +59,7 @@ def add(
         answers_file=answers[0] if answers else None,
         answers_segment=answers[1] if answers else None,
         replaces=replaces,
+        given_name=file_names.name_for(partnership, kind, rows, counter.next_interchange),
     )
     counter.next_interchange += 1
     if kind != "TA1":

@@ -64,7 +64,7 @@ def open_sender(transport: Transport, *, on_progress: OnProgress | None = None) 
 
 def _put(transport: Transport, folder: Folder, document: OutboundDocument) -> None:
     # Partnerships that share a folder may each have a document with this control number.
-    name = f"{document.file_name.removesuffix('.edi')}-{document.pk}.edi"
+    name = document.given_name or f"{document.file_name.removesuffix('.edi')}-{document.pk}.edi"
     with explained(f"write to {transport.outgoing_folder}"):
         if transport.write_final_name:
             folder.put_directly(name, bytes(document.content))

@@ -52,6 +52,7 @@ def _load() -> dict[str, SegmentDefinition]:
         for _ in range(entry.get("product_ids", 0)):
             elements += _PRODUCT_ID
             rules.append(("P", (len(elements) - 1, len(elements))))
+        elements += entry.get("after_ids", ())
         definitions[tag] = SegmentDefinition(tag, entry["name"], tuple(map(_element, elements)), tuple(rules))
     return definitions
 

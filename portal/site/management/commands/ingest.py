@@ -1,26 +1,61 @@
+import json
+import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
+from django.db import transaction
+from pydantic import BaseModel
 
+from portal.console.sample import save_profile
 from portal.core.errors import Refusal
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.partnerships import Terms
-from portal.partners.profiles import DEFAULT
+from portal.partners.profiles import DEFAULT, NAME_PATTERN, Profile, shipped_profiles
+from portal.partners.stored_profiles import newest_revision, read_profile
 from portal.site.management import base
 
 _LONG_IMPORT = 200
 
 
-def setting(text: str) -> tuple[str, str]:
+def setting(text: str) -> tuple[str, Any]:
+    """A list or a table is given as JSON. A field's value is always text."""
     key, equals, value = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f'"{text}" is not KEY=VALUE')
-    return key.strip(), value
+    key = key.strip()
+    if not _takes_json(key):
+        return key, value
+    try:
+        return key, json.loads(value)
+    except (ValueError, RecursionError):
+        raise ArgumentTypeError(f'{key} takes JSON, such as ["EA", "CA"] or {{"later": "IA"}}') from None
+
+
+def _takes_json(key: str) -> bool:
+    table, point, _ = key.partition(".")
+    if point:
+        return table in ("layout", "tables", "fields")
+    return key in Profile.model_fields and isinstance(Profile.model_fields[key].default, tuple | dict | BaseModel)
+
+
+def _profile_name(given: str) -> str:
+    """A file's profile is stored: as a new one, or as the next revision of its namesake."""
+    if given in shipped_profiles() or (re.fullmatch(NAME_PATTERN, given) and not Path(given).is_file()):
+        return given
+    data = base.read_file(Path(given))
+    try:
+        profile = read_profile(data)
+        shipped = shipped_profiles().get(profile.name)
+        if profile != shipped:
+            save_profile(profile, replaces=newest_revision(profile.name), by=COMMAND_LINE)
+    except Refusal as refusal:
+        raise Refusal(f"Cannot use {given} as a profile:", *refusal.reasons) from None
+    return profile.name
 
 
 class Command(base.Command):
@@ -29,15 +64,26 @@ class Command(base.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
         parser.add_argument("--create-partners", action="store_true", help="open a partnership for an unknown sender")
-        parser.add_argument("--profile", metavar="NAME", help="the profile of the partnerships that it creates")
         parser.add_argument(
-            "--setting", metavar="KEY=VALUE", type=setting, action="append", default=[], help="a setting for them"
+            "--profile",
+            metavar="NAME|FILE",
+            help="the profile of the partnerships that it creates; a TOML or JSON file is stored",
+        )
+        parser.add_argument(
+            "--setting",
+            metavar="KEY=VALUE",
+            type=setting,
+            action="append",
+            default=[],
+            help="a setting for them; JSON for a list or a table",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
         terms = None
         if options["create_partners"]:
-            terms = Terms.checked(options["profile"] or DEFAULT, dict(options["setting"]))
+            # A profile is not stored if its settings are then refused.
+            with transaction.atomic():
+                terms = Terms.checked(_profile_name(options["profile"] or DEFAULT), dict(options["setting"]))
         elif options["profile"] or options["setting"]:
             raise CommandError(
                 "--profile and --setting shape new partnerships, so they need --create-partners.", returncode=2
