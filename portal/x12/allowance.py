@@ -12,9 +12,9 @@ MOST_ERRORS = 10_000
 MOST_WARNINGS = 10_000
 MOST_STRAY_SEGMENTS = 500_000
 LONGEST_SEGMENT = 1_000_000
-# For one transaction set: fifteen segments and a hundred elements for each line of the longest order.
-MOST_SET_SEGMENTS = 300_000
-MOST_SET_ELEMENTS = 2_000_000
+# For one transaction set: ten segments and sixty elements for each line of the longest order.
+MOST_SET_SEGMENTS = 200_000
+MOST_SET_ELEMENTS = 1_200_000
 MOST_SET_MEGABYTES = 16
 
 # What the text and the envelopes may take together, and about what each part takes, in bytes.

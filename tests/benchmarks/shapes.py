@@ -81,8 +81,8 @@ SHAPES = {
         "810", *[["MSG*" + "a" * 220]] * allowance.MOST_SETS, sender="STRANGER"
     ).encode(),
     "X12: the most interchanges": many_interchanges,
-    "X12: orders with the most elements": lambda: orders(*[lines_with(*[stores(10)] * 4)] * 2).encode(),
-    "X12: orders with the most segments": lambda: orders(*[lines_with(*["N1*ST*AB*92*12"] * 13)] * 2).encode(),
+    "X12: orders with the most elements": lambda: orders(*[lines_with(*[stores(10)] * 2, stores(3))] * 2).encode(),
+    "X12: orders with the most segments": lambda: orders(*[lines_with(*["N1*ST*AB*92*12"] * 8)] * 2).encode(),
     "X12: orders with the most text": lambda: orders(*[lines_with(*["MSG*" + "é" * 255] * 3)] * 3).encode("cp1252"),
     "JSON: nested lists": lambda: filled("[", "[" * 60 + "]" * 60 + ",", "1]"),
     "JSON: the most values": lambda: change(

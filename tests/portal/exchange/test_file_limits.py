@@ -13,8 +13,8 @@ ISA, GS = (row + "~" for row in edi.order_850().split("~")[:2])
 SHAPES = {
     "10,000 errors in its envelopes": lambda: ISA + GS + "ST~" * 20_000,
     "A segment is longer than 1,000,000": lambda: ISA + GS + "ST*850*1~MSG" + "*ab" * 1_500_000,
-    "segments; the limit is 300,000": lambda: edi.order_850(header=["N3"] * 300_000),
-    "elements; the limit is 2,000,000": lambda: edi.order_850(header=["MSG" + "*" * 700_000] * 3),
+    "segments; the limit is 200,000": lambda: edi.order_850(header=["N3"] * 200_000),
+    "elements; the limit is 1,200,000": lambda: edi.order_850(header=["MSG" + "*" * 700_000] * 2),
     "more than 16 MB": lambda: edi.order_850(header=["MSG*" + "a" * 900_000] * 19),
     "300,000 objects and lists": lambda: "[" + ",".join(["[" * 60 + "]" * 60] * 5001) + "]",
     "JSON has a text of more than": lambda: '["' + "a" * 1_000_001 + '"]',
@@ -57,7 +57,7 @@ def test_the_members_of_an_archive_share_the_limit(monkeypatch):
 
 
 def test_a_document_past_a_limit_does_not_stop_its_neighbour(world):
-    long, short = world.ingest(edi.wrap("850", edi.order_set(header=["N3"] * 300_000, po="LONG"), edi.order_set()))
+    long, short = world.ingest(edi.wrap("850", edi.order_set(header=["N3"] * 200_000, po="LONG"), edi.order_set()))
     assert (long.reference, long.status, short.status) == ("LONG", "held", "applied")
     assert edi.segments(short.receipt, "AK5") == [["AK5", "R", "5"], ["AK5", "A"]]
 
