@@ -1,12 +1,16 @@
 """The buyer's 824 and 999 settle a reply, and never the wrong one."""
 
 import html
+from dataclasses import replace
 
 import pytest
 
+from portal.exchange.inbound import inbox
+from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.inspection import inspect
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import needs_attention
+from portal.exchange.outbound.match_advice import possible_replies
 from portal.exchange.outbound.progress import findings_of
 from portal.reissues.service import reissue
 from tests.portal.exchange.buyer import fresh, position, receipt_997
@@ -131,3 +135,12 @@ def test_inspect_shows_an_824_without_a_database():
     (document,) = inspect(advice("OTI*TR*PO*7001*****12*0001*855", "TED*ZZZ*Late").encode()).documents
     verdict = {"type": "855", "purchaseOrderNumber": "7001", "groupControlNumber": "12", "verdict": "TR"}
     assert document == {"type": "824", "verdicts": [{**verdict, "remarks": ["Late."]}]}
+
+
+def test_an_admin_can_say_which_reply_was_meant(world, order, reply):
+    revised = world.answer(order).document
+    (document,) = world.ingest(advice("OTI*TR*PO*7001*******855"))
+    assert possible_replies(document, stored_parcel(document).reading.value) == [reply, revised]
+    document.rule(replace(document.ruling, replies=(revised.pk,)))
+    inbox.run_document_again(document, by=world.actor(world.admin))
+    assert (fresh(reply).receipt, fresh(revised).receipt) == ("awaited", "rejected")
