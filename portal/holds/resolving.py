@@ -143,6 +143,12 @@ def _match(document: InboundDocument, way: Way, resolution: Resolution) -> str:
     return f"Matched {document} to {target.label}."
 
 
+def _match_reply(document: InboundDocument, way: Way, resolution: Resolution) -> str:
+    target = ways.pick(way.targets, resolution.to, "reply")
+    document.rule(replace(document.ruling, replies=(*document.ruling.replies, int(target.value))))
+    return f"Matched {document} to a reply. {target.label}."
+
+
 def _give_to_supplier(document: InboundDocument, way: Way, resolution: Resolution) -> str:
     target = ways.pick(way.targets, resolution.to, "supplier")
     document.rule(replace(document.ruling, partnership=int(target.value), thread=""))
@@ -163,6 +169,7 @@ def _trust(document: InboundDocument, way: Way, resolution: Resolution) -> str:
 
 _TAKE = {
     ways.MATCH: _match,
+    ways.REPLY: _match_reply,
     ways.SUPPLIER: _give_to_supplier,
     ways.SUPPLY: _supply,
     ways.TRUST: _trust,

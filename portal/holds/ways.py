@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 from changeorders.models import Change
 from portal.core.errors import Refusal
+from portal.core.templatetags.formats import moment
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import inbox
 from portal.exchange.inbound.routing import Router
+from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.models import InboundDocument
+from portal.exchange.outbound.match_advice import possible_replies
 from portal.holds import supplying
 from portal.holds.finding import Hold
 from portal.holds.supplying import Blank
@@ -22,6 +25,7 @@ SUPPLY = "supply"
 TRUST = "trust"
 SUPPLIER = "supplier"
 MATCH = "match"
+REPLY = "reply"
 RETRY = "retry"
 DISMISS = Choice.DISMISS.value
 
@@ -83,6 +87,7 @@ def ways_of(hold: Hold) -> list[Way]:
     assert document is not None
     found = [
         *(_second_order_ways(hold.case) if hold.case else _matches(hold, document)),
+        *_replies(document),
         *_repairs(document),
         *_suppliers(hold, document),
     ]
@@ -121,6 +126,14 @@ def _matches(hold: Hold, document: InboundDocument) -> Iterator[Way]:
     if still_open := [order for order in near if order.status not in lifecycle.FINAL]:
         effect = "It is read against that order, as if it had named it."
         yield Way(MATCH, "Apply it to an order that we have", effect, _orders(still_open))
+
+
+def _replies(document: InboundDocument) -> Iterator[Way]:
+    if document.kind != "824" or document.cause != Cause.UNMATCHED:
+        return
+    if replies := possible_replies(document, stored_parcel(document).reading.value):
+        targets = [Target(str(each.pk), f"The {each.label}, written {moment(each.created_at)}") for each in replies]
+        yield Way(REPLY, "Say which reply it means", "The buyer's verdict settles that reply.", targets)
 
 
 def _repairs(document: InboundDocument) -> Iterator[Way]:

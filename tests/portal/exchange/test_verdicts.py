@@ -1,17 +1,15 @@
 """The buyer's 824 and 999 settle a reply, and never the wrong one."""
 
 import html
-from dataclasses import replace
 
 import pytest
 
-from portal.exchange.inbound import inbox
-from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.inspection import inspect
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import needs_attention
-from portal.exchange.outbound.match_advice import possible_replies
 from portal.exchange.outbound.progress import findings_of
+from portal.holds.finding import find_hold
+from portal.holds.resolving import Resolution, resolve
 from portal.reissues.service import reissue
 from tests.portal.exchange.buyer import fresh, position, receipt_997
 from tests.support import edi
@@ -140,7 +138,5 @@ def test_inspect_shows_an_824_without_a_database():
 def test_an_admin_can_say_which_reply_was_meant(world, order, reply):
     revised = world.answer(order).document
     (document,) = world.ingest(advice("OTI*TR*PO*7001*******855"))
-    assert possible_replies(document, stored_parcel(document).reading.value) == [reply, revised]
-    document.rule(replace(document.ruling, replies=(revised.pk,)))
-    inbox.run_document_again(document, by=world.actor(world.admin))
+    resolve(find_hold(str(document.pk)), Resolution("reply", to=str(revised.pk)), by=world.actor(world.admin))
     assert (fresh(reply).receipt, fresh(revised).receipt) == ("awaited", "rejected")
