@@ -51,7 +51,7 @@ def held_page(request: HttpRequest, document_id: int) -> HttpResponse:
 
 
 def _form(way: ways.Way, request: HttpRequest, *, is_chosen: bool) -> WayForm:
-    label = "Supplier" if way.name == ways.SUPPLIER else "Which order"
+    label = {ways.SUPPLIER: "Supplier", ways.REPLY: "Which reply"}.get(way.name, "Which order")
     return WayForm(way, request.POST if is_chosen else None, target_label=label)
 
 
