@@ -5,7 +5,6 @@ what that is.
 """
 
 import io
-from urllib.parse import urlsplit
 
 from django.db import models
 from django.urls import reverse
@@ -119,15 +118,6 @@ class Transport(models.Model):
     @property
     def pushes(self) -> bool:
         return bool(self.outgoing_folder or self.url)
-
-    @property
-    def server_address(self) -> str:
-        """The host that it connects to, and any port but a URL's usual one. Empty for a folder on this machine."""
-        if self.url:
-            parts = urlsplit(self.url)
-            usual_port = ":80" if parts.scheme == "http" else ":443"
-            return parts.netloc.rpartition("@")[2].lower().removesuffix(usual_port)
-        return f"{self.host.lower()}:{self.port}" if self.host else ""
 
 
 def pushing(path: str = "partnership__transport") -> models.Q:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
@@ -69,7 +70,7 @@ class Turn:
 @contextmanager
 def taking_turn(transport: Transport, claim: Claim) -> Iterator[Turn | None]:
     """None if the server is resting or has its share of workers. The turn keeps the caller's `claim` alive too."""
-    address = transport.server_address
+    address = _address_of(transport)
     if not address:
         yield Turn("", [claim])
         return
@@ -89,7 +90,7 @@ def with_room(transports: Iterable[Transport]) -> list[Transport]:
     closed = {address for address, server in servers.items() if not _free_places(server)}
     chosen = []
     for transport in transports:
-        address = transport.server_address
+        address = _address_of(transport)
         if address not in closed:
             chosen.append(transport)
         if address in servers and servers[address].failures:
@@ -99,15 +100,24 @@ def with_room(transports: Iterable[Transport]) -> list[Transport]:
 
 def next_in_line(transport: Transport, waiting: Iterable[Transport]) -> Transport | None:
     """Who gets the turn that `transport` has given back. Tasks that found the server busy gave up."""
-    address = transport.server_address
+    address = _address_of(transport)
     if not address:
         return None
-    return next(iter(with_room(each for each in waiting if each.server_address == address)), None)
+    return next(iter(with_room(each for each in waiting if _address_of(each) == address)), None)
 
 
 def try_again_now(transport: Transport) -> None:
     """An admin has mended something, or asks for another try."""
-    Server.objects.filter(address=transport.server_address).update(resting_until=None)
+    Server.objects.filter(address=_address_of(transport)).update(resting_until=None)
+
+
+def _address_of(transport: Transport) -> str:
+    """The host that it connects to, and any port but a URL's usual one. Empty for a folder on this machine."""
+    if transport.url:
+        parts = urlsplit(transport.url)
+        usual_port = ":80" if parts.scheme == "http" else ":443"
+        return parts.netloc.rpartition("@")[2].lower().removesuffix(usual_port)
+    return f"{transport.host.lower()}:{transport.port}" if transport.host else ""
 
 
 def _end_rest(address: str) -> None:
@@ -136,7 +146,7 @@ def _being_tried_again() -> QuerySet[Server]:
 def _tell_those_waiting(server: Server) -> None:
     """They are not tried while it rests, and would otherwise show no problem."""
     remote = Transport.objects.exclude(kind=Transport.Kind.FOLDER)
-    users = [each for each in remote if each.server_address == server.address]
+    users = [each for each in remote if _address_of(each) == server.address]
     problem = f"Waiting for a server that does not answer. {server.problem}"
     documents = OutboundDocument.objects.filter(partnership__in=[each.pk for each in users if each.pushes])
     documents.filter(delivered_at=None, closed_at=None, problem="").update(problem=problem)

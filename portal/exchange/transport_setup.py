@@ -154,7 +154,7 @@ def _sending_secrets(old: Transport | None, new: Transport, given: Secrets) -> S
         if given != Secrets():
             raise Refusal("Give the user name for sending too, or leave its password and key empty.")
         return given
-    same = old and (old.server_address, old.outgoing_username) == (new.server_address, new.outgoing_username)
+    same = old and (old.host, old.port, old.outgoing_username) == (new.host, new.port, new.outgoing_username)
     if old and same and given == Secrets():
         kept = _readable(old)
         given = Secrets(kept.outgoing_password, kept.outgoing_private_key)
