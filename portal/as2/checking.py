@@ -42,8 +42,8 @@ def _steps(pair: Pair) -> Iterator[str]:
 
     url = httpx.URL(pair.url)
     with _step("Address"):
-        found = permitted_addresses(url.raw_host.decode(), posting.port_of(url))
-    yield f"Address: {url.host} is at {found[0]}, which Ackline may reach."
+        permitted_addresses(url.raw_host.decode(), posting.port_of(url))
+    yield f"Address: {url.host} was found, and Ackline may reach it."
 
     message_id = addresses.new_message_id()
     packed = packing.pack(_TEXT, "connection-test.txt", wrapping, "text/plain")

@@ -85,7 +85,7 @@ class PairForm(forms.Form):
     compress = forms.BooleanField(required=False)
     digest = forms.ChoiceField(choices=Pair.Digest.choices, label="Signature")
     cipher = forms.ChoiceField(choices=Pair.Cipher.choices, label="Encryption")
-    mdn = forms.ChoiceField(choices=Pair.Mdn.choices, label="The partner's MDN")
+    mdn = forms.ChoiceField(choices=Pair.Mdn.choices, label="The partner's receipt (MDN)")
 
     require_signature = forms.BooleanField(required=False, initial=True, label="Must be signed")
     require_encryption = forms.BooleanField(required=False, initial=True, label="Must be encrypted")

@@ -17,6 +17,7 @@ from portal.exchange.transports.failures import DocumentRefused, TransportFailur
 # So that a stranger cannot fill the queue while the partner's server is down.
 _MOST_FOR_NOTHING_NEW = 100
 _MOST_IN_A_RUN = 20
+_WILL_RETRY = "An MDN could not be sent, and will be tried again."
 
 
 def owe(pair: Pair, url: str, headers: Mapping[str, str], body: bytes, *, for_new_message: bool) -> bool:
@@ -66,6 +67,8 @@ def _send(owed: OwedMdn, claim: Claim) -> bool:
             return isinstance(failure, DocumentRefused)
         turn.answered()
     owed.delete()
+    if owed.attempts:
+        Pair.objects.filter(pk=owed.pair_id, problem__startswith=_WILL_RETRY).update(problem="", problem_at=None)
     return not turn.is_over
 
 
@@ -74,7 +77,7 @@ def _note_failure(owed: OwedMdn, failure: TransportFailure) -> None:
     if again := next_attempt(owed.attempts, owed.created_at):
         owed.next_attempt_at = again
         owed.save(update_fields=["attempts", "next_attempt_at"])
-        owed.pair.note_problem(f"An MDN could not be sent, and will be tried again. {failure}")
+        owed.pair.note_problem(f"{_WILL_RETRY} {failure}")
     else:
         owed.delete()
         owed.pair.note_problem(f"An MDN could not be sent in three days of trying. {failure}")

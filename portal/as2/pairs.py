@@ -63,6 +63,8 @@ def configure(
             certificates = [each.certificate for each in present.certificates.order_by("pk") if not each.has_expired]
     for name in SETTINGS:
         setattr(pair, name, values.get(name, getattr(pair, name)))
+    pair.problem = ""
+    pair.problem_at = None
     pair.save()
     for certificate in certificates:
         _pin(pair, certificate)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.urls import reverse
 from django.utils import timezone
 
 from portal.as2.models import Pair, PartnerCertificate, SavedCertificate, StationKey
@@ -21,12 +20,12 @@ NOTICE = timedelta(days=31)
 
 @dataclass(frozen=True, slots=True)
 class Expiry:
-    """`url` is of a set-up page where it can be replaced."""
+    """It can be replaced on the set-up page of `partnership`."""
 
     expires_at: datetime
     has_expired: bool
     words: str
-    url: str
+    partnership: Partnership
 
 
 def expiring() -> list[Expiry]:
@@ -38,21 +37,22 @@ def expiring() -> list[Expiry]:
     )
     found: dict[str, Expiry] = {}
     for pair in affected.distinct().order_by("pk"):
-        if transport := pair.transports().order_by("pk").first():
-            for expiry in expiring_for(pair, transport.pk):
+        if transport := pair.transports().select_related("partnership").order_by("pk").first():
+            for expiry in expiring_for(pair, transport.partnership):
                 found.setdefault(expiry.words, expiry)
     return sorted(found.values(), key=lambda each: each.expires_at)
 
 
-def expiring_for(pair: Pair, partnership_id: int) -> Iterator[Expiry]:
-    url = reverse("as2", args=[partnership_id])
+def expiring_for(pair: Pair, partnership: Partnership) -> Iterator[Expiry]:
     ours = f"Our AS2 certificate for {pair.station}"
     theirs = f"The AS2 certificate of {pair.partner_id}"
-    yield from _expiries(list(pair.station.certificates.all()), ours, "Add the next, and send it to partners.", url)
-    yield from _expiries(list(pair.certificates.all()), theirs, "Ask for the next one, and add it.", url)
+    yield from _expiries(
+        list(pair.station.certificates.all()), ours, "Add the next, and send it to partners.", partnership
+    )
+    yield from _expiries(list(pair.certificates.all()), theirs, "Ask for the next one, and add it.", partnership)
 
 
-def _expiries(saved: Sequence[SavedCertificate], whose: str, advice: str, url: str) -> Iterator[Expiry]:
+def _expiries(saved: Sequence[SavedCertificate], whose: str, advice: str, partnership: Partnership) -> Iterator[Expiry]:
     soon = timezone.now() + NOTICE
     if any(each.expires_at > soon for each in saved):
         advice = "Its successor is saved: switch on the day agreed with the other side, then remove the old one."
@@ -60,7 +60,7 @@ def _expiries(saved: Sequence[SavedCertificate], whose: str, advice: str, url: s
         if each.expires_at > soon or (each.has_expired and any(other.is_valid for other in saved)):
             continue
         words = f"{whose} {'expired' if each.has_expired else 'expires'} on {day(each.expires_at)}. {advice}"
-        yield Expiry(each.expires_at, each.has_expired, words, url)
+        yield Expiry(each.expires_at, each.has_expired, words, partnership)
 
 
 @transaction.atomic

@@ -32,6 +32,7 @@ def send(transport: Transport, document: OutboundDocument, on_progress: OnProgre
     if message.mdn_due_at and message.mdn_due_at <= timezone.now():
         _note_overdue(message)
     row = SentMessage.objects.filter(pk=message.pk, confirmed_at=None)
+    row.exclude(outcome__startswith=_OVERDUE).update(outcome="", partner_words="")
     waits = pair.mdn == Pair.Mdn.ASYNCHRONOUS
     # Set first, because the MDN can arrive before the POST returns.
     row.update(mdn_due_at=timezone.now() + timedelta(minutes=settings.AS2_MDN_MINUTES) if waits else None)
@@ -103,7 +104,10 @@ def _message_for(document: OutboundDocument, pair: Pair) -> SentMessage:
 
 def _note_overdue(message: SentMessage) -> None:
     """The wait was the back-off, so the message goes again at once, unless the outbox now gives up."""
-    SentMessage.objects.filter(pk=message.pk, outcome="").update(outcome=_OVERDUE)
+    if not message.outcome.startswith(_OVERDUE):
+        # An MDN that could not be verified may have come, and is the likelier cause.
+        outcome = f"{_OVERDUE} {message.outcome}".strip()
+        SentMessage.objects.filter(pk=message.pk, confirmed_at=None).update(outcome=outcome)
     dispatch.note_failure(message.document_id, _OVERDUE)
     if OutboundDocument.objects.filter(pk=message.document_id).exclude(failed_at=None).exists():
         SentMessage.objects.filter(pk=message.pk).update(mdn_due_at=None)

@@ -12,6 +12,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from changeorders.models import Change
+from portal.as2 import rollover, troubles
+from portal.as2.models import Pair
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import backlog, polling
 from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument, Transport
@@ -116,6 +118,19 @@ def _overdue_receipt(document: OutboundDocument) -> Item:
     return _of_outgoing(document, document.overdue_at, problem, "Resend or set aside", "outbound")
 
 
+def _as2_trouble(pair: Pair) -> Item:
+    partnership = pair.transports().earliest("pk").partnership
+    url = reverse("as2", args=[partnership.pk])
+    title = f"AS2 from {pair.partner_id}"
+    return Item(pair.problem_at or timezone.now(), title, partnership, pair.problem, "Check the connection", url)
+
+
+def _expiring_certificate(expiry: rollover.Expiry) -> Item:
+    url = reverse("as2", args=[expiry.partnership.pk])
+    since = expiry.expires_at - rollover.NOTICE
+    return Item(since, "AS2 certificate", expiry.partnership, expiry.words, "Replace it", url)
+
+
 KINDS = (
     Kind("held", "Held", finding.held_documents, _held_document),
     Kind("held", "Held", finding.held_portal_changes, _held_change),
@@ -124,6 +139,8 @@ KINDS = (
     Kind("delivery", "Not delivered", _outgoing(needs_attention.undeliverable, "created_at"), _failing_delivery),
     Kind("rejected", "Rejected", _outgoing(needs_attention.to_reissue, "settled_at"), _rejected_reply),
     Kind("overdue", "Receipt overdue", _outgoing(needs_attention.overdue, "overdue_at"), _overdue_receipt),
+    Kind("as2", "AS2 failing", troubles.troubled_pairs, _as2_trouble),
+    Kind("certificate", "Certificate expiring", rollover.expiring, _expiring_certificate),
 )
 
 

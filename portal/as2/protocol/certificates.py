@@ -213,7 +213,8 @@ def _checked(certificate: Certificate) -> Certificate:
     bits = certificate.public_key.key_size
     if not KEY_BITS <= bits <= 8192:
         raise Unacceptable(f"The certificate of {name} has a key of {bits} bits. It must have {KEY_BITS} to 8192.")
-    # Only using it shows whether the key is damaged.
+    # Only using them shows whether the key and the serial number are damaged.
+    cms.RecipientIdentifier(certificate.reference()).dump()
     certificate.public_key.encrypt(b"", padding.PKCS1v15())
     if certificate.expires_at <= certificate.starts_at:
         raise Unacceptable(f"The certificate of {name} expires before it starts.")

@@ -66,7 +66,7 @@ def _pair_context(pair: Pair, partnership: Partnership) -> dict[str, Any]:
         "pair_form": form,
         "theirs": theirs,
         "theirs_in_use": in_use(theirs),
-        "expiries": list(rollover.expiring_for(pair, partnership.pk)),
+        "expiries": list(rollover.expiring_for(pair, partnership)),
         "sharing_count": sharing.count(),
         "other_buyers": sorted(set(sharing.exclude(buyer=partnership.buyer).values_list("buyer__name", flat=True))),
         "last_received": pair.received.order_by("pk").values_list("file__received_at", flat=True).last(),

@@ -8,6 +8,7 @@ import pytest
 
 from tests.portal.as2 import other_side as other
 from tests.portal.as2.other_side import THEM, US, identity
+from tests.portal.site.databases import new_database
 from tests.portal.site.deployments import Distributed, Embedded
 from tests.portal.site.fixtures import peopled  # noqa: F401
 from tests.support import edi
@@ -46,9 +47,19 @@ def assert_taken_once(site, buyer):
     assert [b"ST*997" in content for content in buyer.contents()] == [True]
 
 
-def test_a_chunked_message_is_taken_under_gunicorn_and_the_worker_answers(connected, buyer):
+@pytest.fixture
+def restored(connected, tmp_path):
+    """On PostgreSQL, from a backup of SQLite, so the keys must have survived that."""
+    source = connected("sqlite")
+    backup = source.installation().run("backup", source.folder).stdout.strip()
+    with new_database("postgresql", tmp_path / "restored") as database:
+        database.installation().run("restore", backup, "--skip-control-numbers", 0)
+        yield database
+
+
+def test_a_chunked_message_is_taken_under_gunicorn_after_a_restore(restored, buyer):
     message = order_message(buyer, "ASYNC")
-    with Distributed(connected("postgresql"), {"pdf": 0}, **LOOPBACK) as site:
+    with Distributed(restored, {"pdf": 0}, **LOOPBACK) as site:
         response = post(site, message, chunked=True)
         assert (response.request.headers["Transfer-Encoding"], response.status_code) == ("chunked", 200)
         (mdn,) = wait_for(buyer.mdns, "the MDN")

@@ -18,6 +18,7 @@ from tests.portal.as2 import server
 from tests.portal.as2.other_side import THEM, US, http_of, identity, organisation, their_message
 from tests.portal.as2.scenes import connect, post, read_files, verdict
 from tests.support import edi
+from tests.support.forms import text_of
 
 ORDER = edi.order_850().replace("\n", "").encode()
 
@@ -145,6 +146,14 @@ def test_a_pair_that_no_partnership_uses_takes_nothing(world, pair):
     assert not InboundFile.objects.exists()
 
 
+def test_a_refusal_is_on_the_admins_home_until_a_good_message_comes(world, pair):
+    admin = world.client(world.admin)
+    post(*http_of(their_message(ORDER, sign=False)))
+    assert "It is not signed" in text_of(admin.get("/", follow=True))
+    post(*http_of(their_message(ORDER)))
+    assert "It is not signed" not in text_of(admin.get("/", follow=True))
+
+
 def test_an_expired_certificate_signs_nothing(pair):
     pair.certificates.update(expires_at=timezone.now())
     post(*http_of(their_message(ORDER)))
@@ -175,7 +184,7 @@ def test_an_asynchronous_mdn_is_retried_until_it_is_taken(pair, buyer):
         assert owed_mdns.pairs_due() == [pair.pk]
         owed_mdns.send_owed(pair.pk)
     assert other.they_read_mdn(buyer.posts[-1].headers, buyer.posts[-1].body, message)[0] == "processed"
-    assert not OwedMdn.objects.exists()
+    assert (OwedMdn.objects.exists(), problem()) == (False, "")
 
 
 def test_an_mdn_goes_to_no_address_that_is_not_listed(pair):

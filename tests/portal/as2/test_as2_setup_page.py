@@ -139,7 +139,8 @@ def test_expiry_is_announced_a_month_ahead_for_what_is_in_use(world, pair):
     ours, theirs = rollover.expiring()
     assert ours.words.startswith(f"Our AS2 certificate for {US} expired on")
     assert theirs.words.startswith(f"The AS2 certificate of {THEM} expires on")
-    assert theirs.words in text_of(world.client(world.admin).get(theirs.url))
+    for url in ("/", reverse("as2", args=[world.partnership.pk])):
+        assert theirs.words in text_of(world.client(world.admin).get(url, follow=True))
     transport_setup.remove(world.partnership, by=SYSTEM)
     assert rollover.expiring() == []
 

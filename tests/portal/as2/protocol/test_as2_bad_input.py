@@ -1,7 +1,8 @@
 import pytest
 from asn1crypto import cms
 
-from portal.as2.protocol import ber, compression, envelopes, headers, mdn, mime, packing
+from portal.as2.protocol import ber, compression, envelopes, headers, mdn, mime, packing, signatures
+from portal.as2.protocol.certificates import BadFile, read_certificates
 from portal.as2.protocol.errors import Unacceptable
 from portal.as2.protocol.packing import Wrapping, pack
 from portal.as2.protocol.unpacking import unpack
@@ -41,6 +42,17 @@ def refusal(entity, **changes):
 def test_mutated_input_is_refused_or_read_true(tmp_path):
     outcomes = fuzz(OpenSsl(tmp_path), seed=1, rounds=range(200))
     assert outcomes["refused"] > outcomes["taken"] > 0
+
+
+def test_a_certificate_that_could_not_be_encrypted_to_is_refused_when_it_is_read():
+    certificate = identity(THEM).certificate
+    modulus = certificate.public_key.public_numbers().n.to_bytes(256)
+    even_modulus = certificate.der.replace(modulus, modulus[:-1] + b"\0")
+    no_serial_number = certificate.der.replace(b"\xa0\x03\x02\x01\x02\x02", b"\xa0\x03\x02\x01\x02\x04")
+    for damaged in (even_modulus, no_serial_number):
+        signature = signatures.sign(b"", identity(THEM), "sha256")
+        with pytest.raises(BadFile, match="damaged"):
+            read_certificates(signature.replace(certificate.der, damaged))
 
 
 def test_compression_may_be_outside_the_signature():
