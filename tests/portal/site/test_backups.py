@@ -1,8 +1,11 @@
 import json
 import stat
 import zipfile
+from dataclasses import asdict
+from pathlib import Path
 
 import pytest
+from django.db import connection
 
 from portal.console import counters
 from portal.core.errors import Refusal
@@ -106,3 +109,15 @@ def test_a_backup_from_a_later_release_is_refused_whatever_keys_its_manifest_has
 def test_a_backup_of_postgresql_does_not_go_into_sqlite(tmp_path):
     done = Installation(tmp_path).run("restore", FOLDER / "0.1.0-postgresql.zip", "--skip-control-numbers", 0, exits=1)
     assert "Set DATABASE_URL to restore it" in done.stderr
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only an embedded database backs itself up")
+def test_the_backups_before_migrating_are_kept_for_the_last_five_schemas(db):
+    folder = Path(connection.settings_dict["NAME"]).parent / "backups"
+    folder.mkdir(exist_ok=True)
+    for day, schema in enumerate("abcdeee", 1):
+        with zipfile.ZipFile(folder / f"before-migrating-2020010{day}.zip", "w") as archive:
+            archive.writestr("manifest.json", json.dumps(asdict(backups.Manifest("sqlite", "", [schema], ""))))
+    newest = backups.before_migrating()
+    earlier = [path.stem[-1] for path in sorted(folder.iterdir()) if path != newest]
+    assert earlier == ["2", "3", "4", "7"]

@@ -1,6 +1,7 @@
 """Behind PgBouncer in transaction mode, where each transaction may get another connection to the server."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import psycopg
@@ -13,6 +14,7 @@ from tests.portal.site.fixtures import template
 from tests.support import edi, needs
 from tests.support.processes import Service, free_port, wait_for
 
+_LOCKS = "pg_locks JOIN pg_database ON database = oid WHERE locktype = 'advisory' AND datname = current_database()"
 _SETTINGS = """
 [databases]
 pooled = {server}
@@ -65,12 +67,17 @@ def test_an_order_is_answered_and_exported(site):
     assert buyer.get("/backorders/?format=csv").text.count("\n") == 1
 
 
-def test_a_migration_leaves_no_lock_for_the_next_to_wait_for(site):
-    site.installation.run("migrate")
-    locks = "pg_locks JOIN pg_database ON database = oid WHERE locktype = 'advisory' AND datname = current_database()"
-    assert site.database.count(locks) == 0
-
-
 def test_a_backup_is_refused_before_pg_dump_can_spoil_the_pools_connections(site):
     assert "point it at PostgreSQL itself" in site.installation.run("backup", site.database.folder, exits=1).stderr
     assert {site.visitor("buyer").get("/orders/").status_code for _ in range(4)} == {200}
+
+
+def test_a_migration_waits_for_one_that_is_under_way(site):
+    with ThreadPoolExecutor() as threads:
+        with psycopg.connect(site.database.url) as earlier:
+            earlier.execute("SELECT pg_advisory_xact_lock(%s)", [int.from_bytes(b"ackline")])
+            later = threads.submit(site.installation.run, "migrate")
+            wait_for(lambda: later.done() or site.database.count(f"{_LOCKS} AND NOT granted"), "it to ask for the lock")
+            assert not later.done()
+        assert "No migrations to apply" in later.result().stdout
+    assert site.database.count(_LOCKS) == 0, "a lock that stayed in the pool would block every later migration"
