@@ -5,6 +5,7 @@ from django.db.models import Max
 
 from portal.core.errors import Refusal
 from portal.exchange.models import ControlCounter, OutboundDocument
+from portal.exchange.outbound.control_numbers import counter_at, lock_counter
 from portal.exchange.outbound.outbox import address_of
 from portal.partners import audit
 from portal.partners.actors import Actor
@@ -17,7 +18,7 @@ _COLUMNS = {"next_interchange": "interchange_control", "next_group": "group_cont
 
 
 def counter_of(partnership: Partnership) -> ControlCounter:
-    return ControlCounter.of(address_of(partnership))
+    return counter_at(address_of(partnership))
 
 
 def sharing_ids(partnership: Partnership) -> list[int]:
@@ -31,7 +32,7 @@ def set_next_numbers(partnership: Partnership, interchange: int | None, group: i
     """None leaves a number as it is. A mistyped one can be lowered again, but not to any that was sent."""
     by.require_admin()
     partnership = lock(partnership)
-    counter = ControlCounter.locked(address_of(partnership))
+    counter = lock_counter(address_of(partnership))
     wanted = zip(_COLUMNS, (interchange, group), strict=True)
     after = {name: number for name, number in wanted if number is not None and number != getattr(counter, name)}
     if not after:
@@ -58,7 +59,7 @@ def carry_over(old_address: str, partnership: Partnership, *, by: Actor) -> None
     new_address = address_of(partnership)
     if new_address == old_address:
         return
-    locked = {address: ControlCounter.locked(address) for address in sorted((old_address, new_address))}
+    locked = {address: lock_counter(address) for address in sorted((old_address, new_address))}
     old, new = locked[old_address], locked[new_address]
     for name in _COLUMNS:
         setattr(new, name, max(getattr(old, name), getattr(new, name)))

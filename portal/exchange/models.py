@@ -379,19 +379,3 @@ class ControlCounter(models.Model):
 
     def __str__(self) -> str:
         return self.address
-
-    @classmethod
-    def of(cls, address: str) -> "ControlCounter":
-        """Unsaved, where these ids have not been used yet."""
-        return cls.objects.filter(address=address).first() or cls(address=address, **cls._first_numbers())
-
-    @classmethod
-    def locked(cls, address: str) -> "ControlCounter":
-        counters = cls.objects.select_for_update()
-        found = counters.filter(address=address).first()
-        return found or counters.get_or_create(address=address, defaults=cls._first_numbers())[0]
-
-    @classmethod
-    def _first_numbers(cls) -> dict[str, int]:
-        start = cls.objects.filter(address=cls.START).first() or cls()
-        return {"next_interchange": start.next_interchange, "next_group": start.next_group}

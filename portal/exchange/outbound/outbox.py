@@ -10,6 +10,7 @@ from portal.exchange.document_types import Origin
 from portal.exchange.inspection import inspect
 from portal.exchange.models import ControlCounter, InboundFile, OutboundDocument
 from portal.exchange.outbound import dispatch, file_names
+from portal.exchange.outbound.control_numbers import counter_at, lock_counter
 from portal.partners.models import Partnership
 from portal.x12.segments import Delimiters
 from portal.x12.writer import Envelope, Row, Style, reply_version, write_document
@@ -41,7 +42,7 @@ def add(
 ) -> OutboundDocument:
     """Queues a reply to the document that came with `origin`. `rows` are its segments between ST and SE."""
     # The lock holds until commit, so no two documents share a number.
-    counter = ControlCounter.locked(address_of(partnership))
+    counter = lock_counter(address_of(partnership))
     if max(counter.next_interchange, counter.next_group) > _LAST_CONTROL_NUMBER:
         raise Refusal(f"The control numbers for {partnership.buyer} are used up. Agree on new ids with them.")
     content = _write(partnership, kind, rows, origin, counter)
@@ -71,7 +72,7 @@ def add(
 
 def preview(partnership: Partnership, kind: str, rows: Sequence[Row], origin: Origin) -> bytes:
     """The document as it would be sent now. It uses up no control number."""
-    counter = ControlCounter.of(address_of(partnership))
+    counter = counter_at(address_of(partnership))
     content = _write(partnership, kind, rows, origin, counter)
     _require_clean(content, kind, partnership)
     return content
