@@ -1,5 +1,6 @@
 """Submits an answer that comes as a file."""
 
+from acknowledgments.givens import NOTHING, Given
 from acknowledgments.json_answers import submit_json
 from acknowledgments.models import Acknowledgment
 from acknowledgments.sheets.submitting import submit_sheet
@@ -11,13 +12,15 @@ from portal.partners.actors import Actor
 from portal.x12.decoding import decode
 
 
-def submit_file(order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None) -> Acknowledgment:
+def submit_file(
+    order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None, given: Given = NOTHING
+) -> Acknowledgment:
     """What the file says that is not sent is added to `remarks`, for the caller to show."""
     require_size(len(data))
     lifecycle.require(lifecycle.Move.ANSWER, order.standing)
     if _is_json(data, name):
-        return submit_json(order, read_json(data), by=by, remarks=remarks)
-    return submit_sheet(order, data, name, by=by, remarks=remarks)
+        return submit_json(order, read_json(data), by=by, remarks=remarks, given=given)
+    return submit_sheet(order, data, name, by=by, remarks=remarks, given=given)
 
 
 def _is_json(data: bytes, name: str) -> bool:

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from acknowledgments import submission
+from acknowledgments.givens import NOTHING, Given
 from acknowledgments.json_format import reading as json_reading
 from acknowledgments.json_format import writing as json_writing
 from acknowledgments.models import Acknowledgment
@@ -11,9 +12,11 @@ from portal.orders.models import Order
 from portal.partners.actors import Actor
 
 
-def submit_json(order: Order, data: Any, *, by: Actor, remarks: list[str] | None = None) -> Acknowledgment:
+def submit_json(
+    order: Order, data: Any, *, by: Actor, remarks: list[str] | None = None, given: Given = NOTHING
+) -> Acknowledgment:
     answer = json_reading.read_answer(data, order, remarks=remarks)
-    return submission.submit(order, answer, revision=order.revision, by=by)
+    return submission.submit(order, given.added_to(answer), revision=order.revision, by=by)
 
 
 def export_json(acknowledgment: Acknowledgment) -> bytes:

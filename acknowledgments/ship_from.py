@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from django.db import transaction
 
-from acknowledgments.models import ShipFrom
+from acknowledgments.models import PartnershipShipFrom, ShipFrom
 from acknowledgments.supplements import Json, Supplement
-from acknowledgments.values import ActionStatus, Answer
+from acknowledgments.values import Answer
 from acknowledgments.x12.fields import Fields
 from acknowledgments.x12.supplement import party_rows
 from portal.core.errors import Forbidden
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
-from portal.partners.models import Organisation
+from portal.partners.models import Organisation, Partnership
 
 
 def default_of(supplier_id: int) -> Json:
@@ -21,26 +21,41 @@ def default_of(supplier_id: int) -> Json:
     return ShipFrom.objects.filter(supplier_id=supplier_id).values_list("party", flat=True).first() or {}
 
 
+def own_default_of(partnership: Partnership) -> Json:
+    """Empty where the partnership follows its supplier's defaults."""
+    return PartnershipShipFrom.objects.filter(partnership=partnership).values_list("party", flat=True).first() or {}
+
+
 @transaction.atomic
-def save_default(supplier: Organisation, party: Json, *, by: Actor) -> None:
-    """An empty `party` removes the default. Answers already sent keep the one that they went with."""
-    if not (by.acts_for_all or supplier.pk in by.suppliers & by.acts_for):
+def save_default(supplier: Organisation, party: Json, *, by: Actor, partnership: Partnership | None = None) -> None:
+    """For one of the supplier's partnerships, or for all that have none of their own.
+
+    An empty `party` removes the default. Answers already sent keep the one that they went with.
+    """
+    is_rep = by.acts_for_all or supplier.pk in by.suppliers & by.acts_for
+    if not is_rep or (partnership and partnership.supplier_id != supplier.pk):
         raise Forbidden(f"Only a rep of {supplier} can do this.")
-    before = default_of(supplier.pk)
+    before = own_default_of(partnership) if partnership else default_of(supplier.pk)
+    row = (
+        PartnershipShipFrom(partnership=partnership, party=party)
+        if partnership
+        else ShipFrom(supplier=supplier, party=party)
+    )
     if party:
         # A default that no 855 could carry would stop every answer, so it is refused here.
         list(party_rows("SF", Fields(party)))
-        ShipFrom.objects.update_or_create(supplier=supplier, defaults={"party": party})
+        row.save()
     else:
-        ShipFrom.objects.filter(supplier=supplier).delete()
+        row.delete()
     if party != before:
         summary = f"{'Saved' if party else 'Removed'} the ship-from defaults of {supplier}"
-        audit.record(by, "shipfrom.saved", f"organisation:{supplier.pk}", summary, before=before, after=party)
+        summary += f" for {partnership.buyer}" if partnership else ""
+        audit.record(by, "shipfrom.saved", (partnership or supplier).subject, summary, before=before, after=party)
 
 
 def add_default(order: Order, answer: Answer) -> Answer:
-    ships = any(action.status != ActionStatus.REJECTED for line in answer.lines.values() for action in line.actions)
-    party = default_of(order.partnership.supplier_id) if ships else {}
+    """A rejection names it too: a buyer that requires the segment requires it in every reply."""
+    party = own_default_of(order.partnership) or default_of(order.partnership.supplier_id)
     if party == answer.supplement.get("ship_from", {}):
         return answer
     return replace(Supplement.of(answer), ship_from=party).added_to(answer)

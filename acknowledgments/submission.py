@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from acknowledgments import ship_from, supplements, tasks
 from acknowledgments.assessment import AnsweredLine, confirmed_total, outcome_of
+from acknowledgments.givens import NOTHING, Given, keep_fields
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.layouts.replying import Reply
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
@@ -69,9 +70,9 @@ def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowl
     return acknowledgment
 
 
-def accept_all(order: Order, *, by: Actor) -> Acknowledgment:
+def accept_all(order: Order, *, by: Actor, given: Given = NOTHING) -> Acknowledgment:
     answer = Answer({line.key: accept_line(line) for line in order.open_lines()})
-    return submit(order, answer, revision=order.revision, by=by)
+    return submit(order, given.added_to(answer), revision=order.revision, by=by)
 
 
 def prepared(order: Order, answer: Answer) -> Answer:
@@ -79,6 +80,7 @@ def prepared(order: Order, answer: Answer) -> Answer:
     # In this order, since terms are kept only for an answer that has no supplement yet.
     answer = supplements.keep_terms(order, answer)
     answer = ship_from.add_default(order, answer)
+    answer = keep_fields(order, answer)
     for prepare in PREPARERS:
         answer = prepare(order, answer)
     return answer

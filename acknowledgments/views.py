@@ -13,17 +13,22 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.drafting import drafts, paging, whole_order
+from acknowledgments.drafting.asking import field_inputs, posted_date, posted_fields, reason_groups
 from acknowledgments.drafting.review import review
 from acknowledgments.drafting.row_input import RowEdit, posted_number, posted_text
-from acknowledgments.drafting.rows import REASON_GROUPS, rows_for
+from acknowledgments.drafting.rows import rows_for
 from acknowledgments.drafting.subjects import Question, question_of
+from acknowledgments.givens import Given
+from acknowledgments.layouts.lacks import NO_PRICE, WHOLE_ONLY
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft
+from acknowledgments.order_gaps import gaps_of
 from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH, forbidden_choices
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.orders.facts import header_facts
 from portal.orders.models import Order
-from portal.orders.requested import request_for
+from portal.orders.requested import Request, request_for
 from portal.partners.access import actor_of
 
 
@@ -39,12 +44,15 @@ def _draft(request: HttpRequest, draft_id: UUID) -> Draft:
 
 
 def _context(draft: Draft, question: Question) -> dict[str, Any]:
+    needs = needs_of(question.profile)
     return {
+        "needs": needs,
+        "inputs": field_inputs(question.profile, draft.fields),
         "draft": draft,
         "question": question,
         "order": draft.order,
         "remaining": question.line_count - draft.answered_count,
-        "reason_groups": REASON_GROUPS,
+        "reason_groups": reason_groups(needs.reasons),
         "note_length": NOTE_LENGTH,
         "number_length": ORDER_NUMBER_LENGTH,
     }
@@ -84,9 +92,19 @@ def answer(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         "filters": paging.FILTERS,
         "asked": asked,
         "facts": header_facts(question.header),
-        "forbidden": forbidden_choices(asked, question.profile).values(),
+        "forbidden": _limits(asked, question),
+        "gaps": gaps_of(draft.order),
+        "dates_wanted": needs_of(question.profile).to_accept & {"ship", "delivery"},
     }
     return render(request, "acknowledgments/answer.html", context)
+
+
+def _limits(asked: Request, question: Question) -> list[str]:
+    """What this buyer's system cannot take on any line."""
+    needs = needs_of(question.profile)
+    if needs.can_reject_whole and not needs.can_mix:
+        return [WHOLE_ONLY]
+    return [*forbidden_choices(asked, question.profile).values(), *([] if needs.takes_price else [NO_PRICE])]
 
 
 @require_POST
@@ -124,8 +142,9 @@ def save_header(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     draft, data = _draft(request, draft_id), request.POST
     number, note, conflict = posted_text(data, "number"), posted_text(data, "note"), None
     version = posted_number(data, "theirs" if data.get("do") == "overwrite" else "version")
+    fields = posted_fields(data, draft.order.partnership.profile)
     try:
-        drafts.save_header(draft, number, note, version=version, by=actor_of(request))
+        drafts.save_header(draft, number, note, version=version, by=actor_of(request), fields=fields)
     except drafts.Conflict as error:
         if data.get("do") != "reload":
             conflict = {
@@ -135,6 +154,7 @@ def save_header(request: HttpRequest, draft_id: UUID) -> HttpResponse:
                 "note": draft.note,
             }
             draft.supplier_order_number, draft.note, draft.header_version = number, note, version
+            draft.fields = draft.fields | fields
     context = {**_context(draft, question_of(draft)), "conflict": conflict}
     return render(request, "acknowledgments/header_form.html", context)
 
@@ -150,6 +170,11 @@ def act_on_all(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         if action == "reject":
             whole_order.reject_all(draft, posted_text(data, "reason"), seen=seen, by=by)
             return redirect("draft-review", draft.pk)
+        if action == "give":
+            dates = posted_date(data, "ship"), posted_date(data, "delivery")
+            given = Given(posted_text(data, "number"), *dates, posted_fields(data, draft.order.partnership.profile))
+            whole_order.give(draft, given, seen=seen, by=by)
+            return redirect("draft-review", draft.pk) if data.get("then") == "review" else redirect(draft)
         if action == "discard":
             whole_order.discard(draft, seen=seen, by=by)
             messages.success(request, "The draft is discarded.")
@@ -171,6 +196,7 @@ def review_page(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         return redirect(draft.order)
     question = _current(request, draft)
     context = {**_context(draft, question), **question.context(), "review": review(draft, question)}
+    context["wanted"] = context["needs"].to_accept | context["needs"].at_times
     return render(request, "acknowledgments/review.html", context)
 
 

@@ -79,7 +79,7 @@ def open_draft(question: Question, *, by: Actor) -> Draft:
     )
     draft.order = order
     if created and (start := question.starting_answer()) != Answer():
-        draft.supplier_order_number = start.supplier_order_number
+        draft.supplier_order_number, draft.fields = start.supplier_order_number, start.fields
         known = [line for line in question.lines if line.key in start.lines]
         write_lines(draft, [evaluate(question, line, entry_from(start.lines[line.key], line)) for line in known], by)
     return draft
@@ -126,12 +126,15 @@ def save_line(
 
 
 @transaction.atomic
-def save_header(draft: Draft, number: str, note: str, *, version: int, by: Actor) -> None:
+def save_header(
+    draft: Draft, number: str, note: str, *, version: int, by: Actor, fields: Mapping[str, str] | None = None
+) -> None:
     lock(draft, by=by)
     if draft.header_version != version:
         raise Conflict(_name_for(draft.header_user, by), draft.header_version)
     draft.version += 1
     draft.supplier_order_number, draft.note = number, note
+    draft.fields = {**draft.fields, **(fields or {})}
     draft.header_version, draft.header_user = draft.version, by.user
     draft.save()
 
@@ -163,7 +166,7 @@ def answer_of(draft: Draft, all_states: Iterable[LineState]) -> Answer:
     reasons = {action.reason if not action.supplies else "" for line in lines.values() for action in line.actions}
     # Where every unit is turned down for one reason, that is the order's reason too.
     reason = reasons.pop() if len(reasons) == 1 else ""
-    return Answer(lines, draft.supplier_order_number, draft.note, reason=reason)
+    return Answer(lines, draft.supplier_order_number, draft.note, reason=reason, fields=draft.fields)
 
 
 @transaction.atomic

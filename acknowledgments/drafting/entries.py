@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from acknowledgments.layouts.needs import SUBSTITUTE_ID_TYPES as SUBSTITUTE_ID_TYPES
 from acknowledgments.rules import Problem
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, LineAnswer
 from portal.core import formats
@@ -23,7 +24,6 @@ CHOICES = {
     ActionStatus.ON_HOLD.value: "Hold",
 }
 DATED_CHOICES = (ActionStatus.ACCEPTED, ActionStatus.BACKORDERED, SUBSTITUTED)
-SUBSTITUTE_ID_TYPES = ("VN", "VP", "IN", "BP", "SK", "UP", "EN", "UK", "IB", "MG")
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,11 +11,15 @@ from acknowledgments.drafting.line_warnings import line_warnings, order_warnings
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import histories_of
 from acknowledgments.history.rejection_limits import counts_rejections, streak_warnings
+from acknowledgments.layouts.lacks import empty
 from acknowledgments.models import Draft, current_promises
 from acknowledgments.rules import about
 from portal.core.errors import Refusal
 from portal.orders.lifecycle import Status
+from portal.partners.layouts.sources import NAMED
 from portal.x12.decoding import decode
+
+_UNDATED = {empty(NAMED[f"action.{name}_date"], is_partnerships=False).message for name in ("ship", "delivery")}
 
 
 @dataclass(slots=True)
@@ -40,6 +44,13 @@ def review(draft: Draft, question: Question) -> Review:
     states = drafts.states(draft, question)
     result = Review(unanswered=sum(not state.entry.is_started for state in states))
     result.blockers = [(state.line.key, about(state.line, p.message)) for state in states for p in state.problems]
+    # One missing date would otherwise be listed once for every line.
+    undated = [state for state in states if any(problem.message in _UNDATED for problem in state.problems)]
+    if len(undated) > 1:
+        said = {problem.message for state in undated for problem in state.problems} & _UNDATED
+        own = {about(state.line, message) for state in undated for message in said}
+        result.blockers = [each for each in result.blockers if each[1] not in own]
+        result.blockers += [(undated[0].line.key, f"{each[:-1]} on {len(undated):,} lines.") for each in sorted(said)]
     if reason := question.why_closed():
         result.blockers.insert(0, (0, reason))
     if result.unanswered or result.blockers:

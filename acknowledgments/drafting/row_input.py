@@ -7,6 +7,7 @@ from django.http import QueryDict
 
 from acknowledgments.drafting.entries import CHOICES, MOST_PARTS, LineEntry, PartEntry, balance, blank_entry
 from acknowledgments.drafting.subjects import Question
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft
 from acknowledgments.rules import NOTE_LENGTH, forbidden_choices
 from acknowledgments.values import SUBSTITUTED, ActionStatus
@@ -64,6 +65,9 @@ class RowEdit:
         part = replace(before, **typed)
         if part.choice not in CHOICES:
             part = replace(part, choice="")
+        if part.choice == SUBSTITUTED and before.choice != SUBSTITUTED and not part.item:
+            offered = needs_of(self.draft.order.partnership.profile).substitute_types or (part.id_type,)
+            part = replace(part, id_type=part.id_type if part.id_type in offered else offered[0])
         if not before.choice and part.choice in (ActionStatus.ACCEPTED, SUBSTITUTED):
             ship, delivery = self.draft.ship_date, self.draft.delivery_date
             part = replace(part, ship=part.ship or str(ship or ""), delivery=part.delivery or str(delivery or ""))

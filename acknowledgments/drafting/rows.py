@@ -1,18 +1,21 @@
 """Prepares a draft's lines for the row template, which then only loops and prints."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from django.urls import reverse
 from django.utils import timezone
 
+from acknowledgments.drafting.asking import reason_groups
 from acknowledgments.drafting.drafts import LineState
-from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, MOST_PARTS, SUBSTITUTE_ID_TYPES, PartEntry
+from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, MOST_PARTS, PartEntry
 from acknowledgments.drafting.line_warnings import line_warnings
 from acknowledgments.drafting.offers import Offer, is_open_to_offers, memories_of, offers_for
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import ItemHistory, histories_of
 from acknowledgments.history.rejection_limits import counts_rejections, streak_warnings
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft, current_promises
 from acknowledgments.reasons import COMMON_REASONS, OTHER_REASONS
 from acknowledgments.rules import Problem, forbidden_choices
@@ -43,6 +46,8 @@ class PartView:
     invalid: set[str]
     id_types: list[tuple[str, str]]
     meaning: str
+    # Empty where no reason is asked for.
+    reason_groups: Sequence[tuple[str, list[tuple[str, str]]]] = ()
 
     @property
     def dated(self) -> bool:
@@ -107,7 +112,7 @@ def _row(
     forbidden = forbidden_choices(request, profile)
     everywhere = forbidden_choices(request_for(question.header), profile)
     invalid = {problem.field for problem in state.problems if problem.part is None}
-    supplies = any(part.choice in DATED_CHOICES for part in entry.parts)
+    supplies = any(part.choice in DATED_CHOICES for part in entry.parts) and needs_of(profile).takes_price
     echoed = complete_list_prices(line, profile) if profile.list_price else []
     warnings = []
     if answered := state.answered:
@@ -138,7 +143,10 @@ def _row(
 
 def _part(index: int, part: PartEntry, state: LineState, question: Question, forbidden: dict[str, str]) -> PartView:
     profile = question.profile
-    id_types = dict.fromkeys((*SUBSTITUTE_ID_TYPES, part.id_type)) if part.choice == SUBSTITUTED else {}
+    needs = needs_of(profile)
+    reasons = {ActionStatus.REJECTED.value: needs.reasons, ActionStatus.BACKORDERED.value: needs.backorder_reasons}
+    offered = reasons.get(part.choice, ())
+    id_types = dict.fromkeys((*needs.substitute_types, part.id_type)) if part.choice == SUBSTITUTED else {}
     explained = part.choice == ActionStatus.REJECTED and part.reason
     return PartView(
         index=index,
@@ -149,4 +157,5 @@ def _part(index: int, part: PartEntry, state: LineState, question: Question, for
         invalid={problem.field for problem in state.problems if problem.part == index},
         id_types=[(kind, words("product_id", kind)) for kind in id_types],
         meaning=profile.code_meanings.get(profile.rejection_code(part.reason), "") if explained else "",
+        reason_groups=reason_groups((*offered, part.reason)) if offered else (),
     )

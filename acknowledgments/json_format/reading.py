@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from acknowledgments.assessment import AnsweredLine, assess
+from acknowledgments.givens import require_known_fields
 from acknowledgments.json_format import codes
 from acknowledgments.json_format.items import lines_of, other_item, product_ids
 from acknowledgments.json_format.schema import (
@@ -52,13 +53,17 @@ def read_answer(data: Any, order: Order, *, remarks: list[str] | None = None) ->
         note=note.body,
         note_title=_title(note),
         reason=message.status_reason_code or "",
+        fields=dict(message.fields or {}),
     )
+    require_known_fields(answer.fields, order.partnership.profile)
     answered = assess(order.header, lines, answer)
     if message.purpose == "cancellation" and not all(each.is_rejected for each in answered):
         raise Refusal('purpose is "cancellation", but not everything is rejected. Reject it all, or drop the purpose.')
     if remarks is not None:
         remarks += formats.first_few(list(_unsent(message, answered, sent)), 20)
-    return Supplement(message.as_sent("line_items"), _sent_lines(answered, sent), wrapper.stream or "").added_to(answer)
+    return Supplement(
+        message.as_sent("line_items", "fields"), _sent_lines(answered, sent), wrapper.stream or ""
+    ).added_to(answer)
 
 
 def read_some_lines(

@@ -222,6 +222,7 @@ class Message(Shape):
     carrier_details: CarrierDetails | None = None
     allowances: Annotated[list[AllowanceOrCharge], _SOME] | None = None
     charges: Annotated[list[AllowanceOrCharge], _SOME] | None = None
+    fields: Annotated[dict[Text, Text], _SOME] | None = None
     line_items: LineItems | None = None
 
 

@@ -41,6 +41,7 @@ def write_answer(acknowledgment: Acknowledgment) -> Json:
         "statusNote": _header_note(answer, sent.get("statusNote", {})),
         "dates": _filled({"purchaseOrderDate": _day(header.day), **sent.get("dates", {})}),
         "references": _references(answer, sent.get("references", {})),
+        "fields": answer.fields,
     }
     more = {key: value for key, value in sent.items() if key not in message}
     items = [_line_item(each, sent_items.get(each.line.key, {})) for each in lines]

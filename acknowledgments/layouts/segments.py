@@ -33,6 +33,10 @@ class Segments:
             self._found[tag] = self._current(tag)
         return self._found[tag]
 
+    def put(self, segment: Segment) -> None:
+        """Gives it a segment that the order does not hold, such as a change's POC."""
+        self._found[segment[0]] = [[segment]]
+
     def element(self, source: Source) -> str:
         """Of the first segment that fits. An address is chosen by its party's role."""
         tag, wanted = source.tag, source.qualifier

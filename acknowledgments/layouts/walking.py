@@ -42,7 +42,7 @@ class Walker(Filler):
             ("header", "BCA"): ("answer.outcome",),
             ("header", "N9"): ("answer.note",),
             ("line", "CTP" if price_in == "CTP03" else "PO1"): ("line.price",),
-            ("line", "POC"): ("line.price",),
+            ("line", "POC"): ("line.price",) if price_in != "CTP03" else (),
             ("action", "ACK"): (*_STANDARD_ACK, _HAS_STATUS),
             ("action", "N9"): ("action.note",),
         }
@@ -120,6 +120,8 @@ class Walker(Filler):
             del self.lacks[known:]
         if written:
             self.told.add(row.tag)
+            if (row.form, row.tag) == ("echo", "POC"):
+                self.told.update(self._tells["line", "POC"])
             if row.reads & _STATUS_SOURCES or "line.outcome" in row.reads:
                 self.told.add(_HAS_STATUS)
         return written

@@ -2,6 +2,7 @@
 
 from acknowledgments import submission
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.givens import NOTHING, Given
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.rules import about, line_problems, refuse
 from acknowledgments.sheets.reading import RowError, Sheet, keeping
@@ -14,7 +15,7 @@ from portal.partners.actors import Actor
 
 
 def submit_sheet(
-    order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None
+    order: Order, data: bytes, name: str, *, by: Actor, remarks: list[str] | None = None, given: Given = NOTHING
 ) -> Acknowledgment:
     """Rows of other orders are passed over, so that one sheet can answer several.
 
@@ -38,7 +39,7 @@ def submit_sheet(
         remarks.append(f"The rows of other orders were passed over: {list_few(others, 5)}.")
     current = current_acknowledgment(order)
     earlier = current.answer() if current else Answer()
-    answers = {key: keeping(each.answer, earlier.lines.get(key)) for key, each in reading.lines.items()}
+    answers = {key: given.dated(keeping(each.answer, earlier.lines.get(key))) for key, each in reading.lines.items()}
     errors += reading.errors
     for key, each in reading.lines.items():
         # What merely restates a promise is left to `submit`, which knows what the buyer has agreed to.
@@ -47,4 +48,5 @@ def submit_sheet(
             errors += [RowError(each.rows[p.part or 0], about(each.line, p.message)) for p in problems]
     missing = [line for line in lines if line.key not in answers and line.key not in reading.spoiled]
     refuse([*map(str, sorted(errors)), *(f"Line {line.label} has no answer." for line in missing)])
-    return submission.submit(order, Answer(answers, earlier.supplier_order_number), revision=order.revision, by=by)
+    answer = Answer(answers, given.number or earlier.supplier_order_number, fields=given.fields)
+    return submission.submit(order, answer, revision=order.revision, by=by)

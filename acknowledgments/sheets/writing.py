@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, LineEntry, PartEntry, entry_from
+from acknowledgments.layouts.needs import Needs, needs_of
 from acknowledgments.models import DraftLine, current_promises
 from acknowledgments.reasons import REASONS
 from acknowledgments.sheets.amounts import number_readings
@@ -22,7 +23,6 @@ from portal.x12.values import read_number
 _ORDER = ("PO", "Release", "Buyer")
 _ASKED = ("Line", "Item", "Description", "Ordered", "Unit", "Order price", "Wanted by")
 _ANSWER = ("Action", "Quantity", "Ship date", "Delivery date", "Price", "Substitute", "Reason", "Note")
-_LISTS = {"Action": list(CHOICES.values()), "Reason": list(REASONS.values())}
 
 
 def write_sheet(orders: Sequence[Order], kind: str, *, with_drafts: bool = False) -> bytes:
@@ -33,8 +33,19 @@ def write_sheet(orders: Sequence[Order], kind: str, *, with_drafts: bool = False
     if not any(order.release for order in orders):
         rows = [(row[0], *row[2:]) for row in rows]
     if kind == "xlsx":
-        return write_xlsx(rows, "Answers", _LISTS)
+        return write_xlsx(rows, "Answers", _lists(orders))
     return write_csv([_with_one_reading(cell) for cell in row] for row in rows)
+
+
+def _lists(orders: Sequence[Order]) -> dict[str, list[str]]:
+    """What any of these orders' buyers takes."""
+    needs = [needs_of(order.partnership.profile) for order in orders] or [Needs()]
+    reasons = {reason for each in needs for reason in (*each.reasons, *each.backorder_reasons)}
+    lists = {
+        "Action": [label for choice, label in CHOICES.items() if any(choice not in each.refused for each in needs)],
+        "Reason": [label for reason, label in REASONS.items() if reason in reasons],
+    }
+    return {column: offered for column, offered in lists.items() if offered}
 
 
 def _drafted(order: Order) -> dict[int, LineEntry]:

@@ -19,6 +19,7 @@ from portal.console.profile_labels import (
     WORDS,
 )
 from portal.core.errors import Refusal
+from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.partners.models import Organisation, Partnership, find_profile
 from portal.partners.partnerships import LONGEST_DEADLINE, Side, Terms, edition, id_problem, snapshot
 from portal.partners.profiles import DEFAULT, Profile
@@ -260,8 +261,12 @@ class SettingsForm(_PartnershipForm):
         following_version = f"As the profile: {profile.version or 'as received'}"
         self.fields["version"] = fields.version_field(following_version, settings.get("version"))
         self.fields.update(fields.delimiter_fields(profile.delimiters))
+        self.declared = {f"field.{each.name}": each for each in profile.layouts.fields_per("partnership")}
+        self._add_declared()
         # `ingest --setting` can override any field of a profile, and a save must not lose those.
-        self.others = {name: value for name, value in settings.items() if name not in (*_OVERRIDES, "delimiters")}
+        self.others = {
+            name: value for name, value in settings.items() if name not in (*_OVERRIDES, "delimiters", *self.declared)
+        }
         if self.others:
             self.fields["dropped"] = forms.MultipleChoiceField(
                 label="Overrides to remove",
@@ -271,12 +276,31 @@ class SettingsForm(_PartnershipForm):
                 required=False,
             )
 
+    def _add_declared(self) -> None:
+        for name, each in self.declared.items():
+            options: dict[str, Any] = {"label": each.label, "required": False}
+            options["help_text"] = (
+                f"Empty means {each.choices.get(each.default, each.default)}." if each.default else ""
+            )
+            self.fields[name] = (
+                forms.ChoiceField(choices={"": "Choose…", **each.choices}, **options)
+                if each.choices
+                else forms.CharField(max_length=VALUE_LENGTH, **options)
+            )
+        if self.declared:
+            own = Section("What this buyer's replies need", tuple(self.declared), style="pairs")
+            self.SECTIONS = (*self.SECTIONS[:2], own, *self.SECTIONS[2:])  # type: ignore[misc]
+
     def _is_new_name(self, side: str, name: str) -> bool:
         return bool(name.casefold() != self.initial[f"{side}_name"].casefold())
 
     def _settings(self, profile: Profile) -> dict[str, Any]:
         kept = {name: value for name, value in self.others.items() if name not in self.cleaned_data["dropped"]}
-        settings = kept | super()._settings(profile)
+        settings = kept | {name: value for name in self.declared if (value := self.cleaned_data[name])}
+        # The values of another profile's fields go with that profile.
+        known = {f"field.{name}" for name in profile.layouts.fields}
+        settings = {name: value for name, value in settings.items() if name in known or not name.startswith("field.")}
+        settings |= super()._settings(profile)
         # An override from the days of another profile must not undo what a closed guide demands.
         if profile.closed and profile.version and settings.get("version", profile.version) != profile.version:
             raise Refusal(f'version: {profile.title} takes only {profile.version}. Choose "As the profile".')

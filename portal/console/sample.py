@@ -54,7 +54,7 @@ def sample_855(profile: Profile) -> Sample:
     try:
         answered = require_valid(header, lines, Answer(answers), profile)
         whole = _write(header, answered, profile, now, revised=False)
-        alone = [each for each in answered if needs_of(profile).can_reject_whole or not each.is_rejected]
+        alone = [each for each in answered if _is_writable(header, [each], profile, revised=True)]
         documents = [whole, *(_write(header, [each], profile, now, revised=True) for each in alone)]
     except Refusal as refusal:
         return Sample([], "", refusal.reasons)
@@ -82,11 +82,20 @@ def _that_fit(
     header: OrderHeader, lines: list[OrderLine], answers: dict[int, LineAnswer], profile: Profile
 ) -> tuple[list[OrderLine], dict[int, LineAnswer]]:
     """The answers that a layout can carry together. If it can carry none, the first stays, to be refused."""
-    needs = needs_of(profile)
-    judged = (AnsweredLine.of(header, line, answers[line.key]) for line in lines)
-    fitting = [each for each in judged if not list(line_problems(each, profile))]
-    kept = [each.line for each in fitting if needs.can_mix or not each.is_rejected] or lines[:1]
-    return kept, {line.key: answers[line.key] for line in kept}
+    kept: list[AnsweredLine] = []
+    for each in (AnsweredLine.of(header, line, answers[line.key]) for line in lines):
+        if not list(line_problems(each, profile)) and _is_writable(header, [*kept, each], profile, revised=False):
+            kept.append(each)
+    chosen = [each.line for each in kept] or lines[:1]
+    return chosen, {line.key: answers[line.key] for line in chosen}
+
+
+def _is_writable(header: OrderHeader, lines: list[AnsweredLine], profile: Profile, *, revised: bool) -> bool:
+    try:
+        _write(header, lines, profile, timezone.localtime(), revised=revised)
+    except Refusal:
+        return False
+    return True
 
 
 def _is_missing_echo(fault: Fault, profile: Profile) -> bool:

@@ -21,6 +21,7 @@ from portal.partners.models import AuditEvent
 
 _TOPIC_BY_EVENT = {
     Event.ORDER_RECEIVED: "order",
+    Event.ORDER_INCOMPLETE: "incomplete",
     Event.CHANGE_RECEIVED: "change",
     Event.CHANGE_APPLIED: "change",
     Event.CHANGE_HELD: "held",

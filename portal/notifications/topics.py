@@ -33,6 +33,7 @@ TOPICS = {
     "due": Topic("Answer due soon", "answers due soon", ("reps",)),
     "held": Topic("Change held", "changes held", ("reps", "buyers", "admins"), "orders"),
     "held-document": Topic("A document from the buyer is held", "documents from buyers held", ("reps", "admins")),
+    "incomplete": Topic("The reply needs a missing value", "orders that lack a value", ("admins",), "orders"),
     "voided": Topic("Order withdrawn by an admin", "orders withdrawn by an admin", ("reps", "buyers"), "orders"),
     "reopened": Topic("Order reopened", "orders reopened", ("reps", "buyers")),
     "order": Topic("New order", "new orders", ("reps",)),

@@ -11,6 +11,7 @@ from portal.partners.models import AuditEvent
 
 class Event(StrEnum):
     ORDER_RECEIVED = "order.received"
+    ORDER_INCOMPLETE = "order.incomplete"
     ORDER_ANSWERED = "order.answered"
     ORDER_DECIDED = "order.decided"
     ORDER_CLOSED = "order.closed"

@@ -1,15 +1,18 @@
 """What may be corrected in a reissue: free text and a substitute's ids. Never a quantity, price, date or status.
 
 Corrections are a flat mapping. A line's keys start with the line's key and the action's index,
-as in "3.0.note" or "3.0.id0".
+as in "3.0.note" or "3.0.id0". A field of the profile's is such as "field-mode".
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
 
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.values import Action, Answer
+from portal.partners.profiles import Profile
 
 HEADER = ("supplier_order_number", "note_title", "note")
+FIELD = "field-"
 WITHOUT_TERMS = "without_terms"
 
 Corrections = Mapping[str, str]
@@ -22,9 +25,11 @@ def action_values(key: int, index: int, action: Action) -> dict[str, str]:
     return {f"{key}.{index}.{name}": value for name, value in values.items() if value}
 
 
-def values_of(answer: Answer) -> dict[str, str]:
+def values_of(answer: Answer, profile: Profile | None = None) -> dict[str, str]:
     """Everything in the answer that can be corrected."""
     values = {name: getattr(answer, name) for name in HEADER} | {WITHOUT_TERMS: ""}
+    declared = needs_of(profile).fields if profile else ()
+    values |= {FIELD + each.name: answer.fields.get(each.name, "") for each in declared}
     for key, line in answer.lines.items():
         for index, action in enumerate(line.actions):
             values |= action_values(key, index, action)
@@ -42,6 +47,7 @@ def corrected(answer: Answer, corrections: Corrections) -> Answer:
         supplier_order_number=corrections.get("supplier_order_number", answer.supplier_order_number),
         note=corrections.get("note", answer.note),
         note_title=corrections.get("note_title", answer.note_title),
+        fields=answer.fields | {n.removeprefix(FIELD): v for n, v in corrections.items() if n.startswith(FIELD)},
         supplement={} if corrections.get(WITHOUT_TERMS) else answer.supplement,
     )
 
@@ -58,6 +64,8 @@ def _corrected(action: Action, prefix: str, corrections: Corrections) -> Action:
 
 def label_of(name: str) -> str:
     """For the middle of a sentence."""
+    if name.startswith(FIELD):
+        return f"field {name.removeprefix(FIELD)}"
     field = name.rpartition(".")[2].rstrip("0123456789")
     return {
         "supplier_order_number": "supplier's order number",

@@ -6,11 +6,13 @@ from typing import Any
 from django import forms
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH
 from portal.core.typed_input import clean_text
 from portal.exchange.outbound.progress import findings_of
 from portal.exchange.outbound.receipt_errors import Finding
-from portal.reissues.corrections import WITHOUT_TERMS, action_values, label_of, values_of
+from portal.partners.layouts.parsing import VALUE_LENGTH
+from portal.reissues.corrections import FIELD, WITHOUT_TERMS, action_values, label_of, values_of
 from portal.reissues.sources import Source
 from portal.x12.values import same_number
 
@@ -22,13 +24,20 @@ _WRITTEN_FROM = {("BAK", 8): "supplier_order_number", ("BCA", 9): "supplier_orde
 
 class CorrectionForm(forms.Form):
     def __init__(self, source: Source, data: Any = None) -> None:
-        super().__init__(data, initial=values_of(source.answer))
+        profile = source.order.partnership.profile
+        super().__init__(data, initial=values_of(source.answer, profile))
         answer = source.answer
         findings = findings_of(source.document)
         self.fields["supplier_order_number"] = forms.CharField(
             label="Your order number", required=False, max_length=ORDER_NUMBER_LENGTH
         )
         self._point_out("supplier_order_number", findings)
+        for declared in needs_of(profile).fields:
+            self.fields[FIELD + declared.name] = (
+                forms.ChoiceField(label=declared.label, required=False, choices={"": "Choose…", **declared.choices})
+                if declared.choices
+                else forms.CharField(label=declared.label, required=False, max_length=VALUE_LENGTH)
+            )
         for name in ("note_title", "note"):
             if getattr(answer, name):
                 self.fields[name] = _field(name, f"The order's {label_of(name)}")

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from acknowledgments import submission
-from acknowledgments.rules import about, header_problems, line_problems, refuse
+from acknowledgments.rules import about, field_problems, header_problems, line_problems, refuse
 from acknowledgments.values import Answer
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
@@ -77,7 +77,7 @@ def says_the_same(first: bytes, second: bytes) -> bool:
 
 
 def _differences(source: Source, corrections: Corrections) -> dict[str, str]:
-    stored = values_of(source.answer)
+    stored = values_of(source.answer, source.order.partnership.profile)
     if unknown := corrections.keys() - stored.keys():
         raise Refusal(f"A reissue corrects only free text and substitutes' ids, not {', '.join(sorted(unknown))}.")
     return {name: value for name, value in corrections.items() if value != stored[name]}
@@ -86,7 +86,7 @@ def _differences(source: Source, corrections: Corrections) -> dict[str, str]:
 def _checked(source: Source, corrections: Corrections) -> Answer:
     answer = corrected(source.answer, corrections)
     profile = source.order.partnership.profile
-    reasons = [problem.message for problem in header_problems(answer)]
+    reasons = [problem.message for problem in (*header_problems(answer), *field_problems(answer, profile))]
     for each in source.lines(answer):
         if each.answer != source.answer.lines[each.line.key]:
             problems = (problem for problem in line_problems(each, profile) if problem.field in ("note", "item"))
@@ -130,7 +130,7 @@ def _segments(content: bytes) -> list[list[str]]:
 
 
 def _describe(source: Source, corrections: Corrections) -> str:
-    stored = values_of(source.answer)
+    stored = values_of(source.answer, source.order.partnership.profile)
     labels = {each.line.key: each.line.label for each in source.lines(source.answer)}
     parts = []
     for name, value in corrections.items():

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.json_format import writing as json_writing
+from acknowledgments.layouts.originals import originals_of
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.values import Answer
 from acknowledgments.x12.writing import write_855
@@ -18,6 +19,7 @@ from portal.exchange.document_types import Origin
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import outbox
 from portal.orders.models import Order
+from portal.orders.values import OrderLine
 from portal.reissues.corrections import corrected
 from portal.x12.writer import Row
 
@@ -57,7 +59,7 @@ class Source:
         lines = self.lines(answer)
         # A buyer that rejected every 855 so far has no answer for this one to replace.
         earlier = OutboundDocument.objects.filter(thread=order.thread, kind="855")
-        return write_855(
+        rows = write_855(
             order.header_at(self.revision),
             lines,
             answer,
@@ -65,7 +67,22 @@ class Source:
             version=outbox.version_for(partnership, order.origin),
             revised=earlier.exclude(receipt=OutboundDocument.Receipt.REJECTED).exists(),
             today=timezone.localdate(timezone=partnership.zone),
+            originals=originals_of(order, revision=self.revision),
+            deleted=deleted_by(self.change) if self.change and not self.is_newer else (),
         )
+        if not rows:
+            raise Refusal(
+                f"{partnership.buyer}'s profile now sends no 855 for this answer. Ask an admin to set it aside."
+            )
+        return rows
+
+
+def deleted_by(change: Change) -> list[OrderLine]:
+    """The lines that the buyer's system deleted by an answered change, as they stood."""
+    if change.status != Change.Status.ACCEPTED or change.from_portal or change.effect is None:
+        return []
+    lines = (each for each in change.effect.lines if each.after.cancelled and each.after.key not in change.refused_keys)
+    return [each.before for each in lines if each.before and not each.before.cancelled]
 
 
 def order_id_of(document: OutboundDocument) -> int:

@@ -1,7 +1,7 @@
 """Accepts many orders at once: each exactly as its summary showed it, or not at all."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -14,6 +14,8 @@ from acknowledgments.drafting import drafts
 from acknowledgments.drafting.offers import memories_of
 from acknowledgments.drafting.review import warnings_for
 from acknowledgments.drafting.subjects import Question
+from acknowledgments.drafting.whole_order import with_given_dates
+from acknowledgments.givens import NOTHING, Given
 from acknowledgments.history.item_history import histories_of
 from acknowledgments.models import Draft
 from acknowledgments.rules import about
@@ -52,7 +54,8 @@ class Proposal:
         return hashlib.sha256(repr((self.order.revision, self.answer)).encode()).hexdigest()[:20]
 
 
-def propose_all(orders: Sequence[Order], *, by: Actor) -> list[Proposal]:
+def propose_all(orders: Sequence[Order], *, by: Actor, given: Mapping[int, Given] | None = None) -> list[Proposal]:
+    """`given` is keyed by the order's id."""
     proposals = []
     room = limits.ORDER_LINES
     for order in orders:
@@ -62,12 +65,12 @@ def propose_all(orders: Sequence[Order], *, by: Actor) -> list[Proposal]:
             )
             proposals.append(Proposal(order, [reason]))
         else:
-            proposals.append(propose(order, by=by))
+            proposals.append(propose(order, by=by, given=(given or {}).get(order.pk, NOTHING)))
             room -= len(proposals[-1].lines)
     return proposals
 
 
-def propose(order: Order, *, by: Actor) -> Proposal:
+def propose(order: Order, *, by: Actor, given: Given = NOTHING) -> Proposal:
     """Every line as ordered, except what the rep has answered in the order's draft."""
     by.require_supplier(order.partnership)
     question = Question(order)
@@ -79,7 +82,7 @@ def propose(order: Order, *, by: Actor) -> Proposal:
     if draft and draft.notice:
         return Proposal(order, [draft.notice])
     try:
-        answer, drafted = _answer(question, draft)
+        answer, drafted = _answer(question, draft, given)
         lines, outcome, _ = question.preview(answer)
     except Refusal as refusal:
         return Proposal(order, refusal.reasons)
@@ -91,14 +94,14 @@ def propose(order: Order, *, by: Actor) -> Proposal:
 
 
 @transaction.atomic
-def accept(order: Order, seal: str, *, by: Actor) -> None:
+def accept(order: Order, seal: str, *, by: Actor, given: Given = NOTHING) -> None:
     """`seal` is that of the proposal that the rep saw."""
     order = lock_order(order.pk)
     question = Question(order)
     if order.status == Status.AWAITING_RESPONSE:
         # Holding the draft keeps a colleague from starting on it between the check and the submission.
         drafts.lock(drafts.open_draft(question, by=by), by=by)
-    proposal = propose(order, by=by)
+    proposal = propose(order, by=by, given=given)
     if proposal.reasons or proposal.seal != seal:
         raise Stale(f"{order} changed after the summary was shown.")
     question.submit(proposal.answer, revision=order.revision, by=by)
@@ -122,22 +125,27 @@ def _colleagues_work(draft: Draft | None, by: Actor) -> Iterator[str]:
     if draft is None:
         return
     row = draft.lines.filter(is_started=True).exclude(user=by.user).select_related("user").first()
-    wrote_header = (draft.note or draft.supplier_order_number) and draft.header_user != by.user
+    wrote_header = (draft.note or draft.supplier_order_number or draft.fields) and draft.header_user != by.user
     if row or wrote_header:
         yield f"{(row.user if row else draft.header_user) or 'Someone'} has started a draft."
 
 
-def _answer(question: Question, draft: Draft | None) -> tuple[Answer, set[int]]:
+def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answer, set[int]]:
     """With the keys of the lines that come from the draft."""
     dates = (draft.ship_date, draft.delivery_date) if draft else (None, None)
     as_ordered = {line.key: accept_line(line, *dates) for line in question.lines}
     if draft is None:
-        return Answer(as_ordered), set()
-    states = drafts.states(draft, question)
+        return given.added_to(Answer(as_ordered)), set()
+    states = [
+        state
+        if (entry := with_given_dates(state.entry, given)) == state.entry
+        else drafts.evaluate(question, state.line, entry)
+        for state in drafts.states(draft, question)
+    ]
     if problems := [about(state.line, problem.message) for state in states for problem in state.problems]:
         raise Refusal(*problems)
     drafted = drafts.answer_of(draft, states)
-    return replace(drafted, lines=as_ordered | drafted.lines, reason=""), set(drafted.lines)
+    return given.added_to(replace(drafted, lines=as_ordered | drafted.lines, reason="")), set(drafted.lines)
 
 
 def _doubts(order: Order, untouched: list[AnsweredLine]) -> Iterator[str]:

@@ -168,7 +168,7 @@ def answer_line(target: Target, part: PartEntry, *, or_reject: bool, by: Actor) 
     if part.choice in (ActionStatus.ACCEPTED, SUBSTITUTED):
         part = replace(part, ship=str(draft.ship_date or ""), delivery=str(draft.delivery_date or ""))
     whole = (replace(part, quantity=write_number(line.quantity)),)
-    drafts.save_line(
+    _, state = drafts.save_line(
         draft,
         line.key,
         lambda before, *_: replace(before, parts=whole),
@@ -176,6 +176,10 @@ def answer_line(target: Target, part: PartEntry, *, or_reject: bool, by: Actor) 
         revision=target.revision,
         by=by,
     )
+    # A date can still be given for the whole order or batch; a reason or an id that the buyer refuses cannot.
+    refused = [each.message for each in state.problems if each.field in ("choice", "reason", "item")]
+    if refused and question.profile.layouts.documents["855"].is_own:
+        raise Refusal(*refused)
     return part.choice
 
 

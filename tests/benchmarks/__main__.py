@@ -14,6 +14,7 @@ NAMES = (
     "saving",
     "pages",
     "submitting",
+    "layouts",
     "pdf",
     "load",
     "as2",

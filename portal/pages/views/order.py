@@ -10,6 +10,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.models import Acknowledgment, current_acknowledgment
+from acknowledgments.order_gaps import gaps_of
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import Answer
 from portal.exchange.models import InboundDocument, OutboundDocument
@@ -68,6 +69,7 @@ def order_page(request: HttpRequest, order_id: int) -> HttpResponse:
         "answer": answer,
         "reason": REASONS.get(answer.reason, ""),
         "facts": header_facts(order.header),
+        "gaps": gaps_of(order) if order.respond_by and (actor.is_admin or actor.can_answer(order.partnership)) else [],
         "turn": lifecycle.whose_turn(standing),
         "why_not": {move.value: lifecycle.why_not(move, standing) for move in lifecycle.Move},
         "is_rep": actor.can_answer(order.partnership),

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_GET, require_POST
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.orders.lifecycle import SUPPLIERS_TURN
-from portal.reps import bulk, selectors
+from portal.reps import batch_values, bulk, selectors
 
 
 @require_GET
@@ -23,13 +23,21 @@ def summary(request: HttpRequest) -> HttpResponse:
     if not orders:
         messages.info(request, "Tick the orders that you want to accept.")
         return redirect("rep-home")
-    proposals = bulk.propose_all(orders, by=actor)
+    try:
+        given = {order.pk: batch_values.given_for(order, request.GET) for order in orders}
+    except Refusal as refusal:
+        given = {}
+        messages.error(request, str(refusal))
+    proposals = bulk.propose_all(orders, by=actor, given=given)
     ready = [each for each in proposals if not each.reasons]
     totals: dict[str, Decimal] = defaultdict(Decimal)
     for each in ready:
         if each.order.has_total:
             totals[each.order.currency] += each.confirmed
     context = {
+        "orders": orders,
+        "questions": batch_values.questions_for(orders, request.GET),
+        "carried": batch_values.carried(request.GET) if given else [],
         "ready": ready,
         "aside": [each for each in proposals if each.reasons],
         "totals": sorted(totals.items()),
@@ -49,7 +57,9 @@ def send(request: HttpRequest) -> HttpResponse:
     # Each order has its own transaction, so that one which has changed does not hold the others back.
     for order in selectors.selected(actor, seals):
         try:
-            bulk.accept(order, seals.get(str(order.pk), ""), by=actor)
+            bulk.accept(
+                order, seals.get(str(order.pk), ""), by=actor, given=batch_values.given_for(order, request.POST)
+            )
             sent += 1
         except Refusal:
             changed.append(order)
@@ -61,5 +71,6 @@ def send(request: HttpRequest) -> HttpResponse:
         messages.info(request, f"{counted(gone, 'order')} had been answered already. Nothing was sent twice.")
     if again:
         messages.warning(request, f"Not sent: {counted(len(again), 'order')} changed after the summary was shown.")
-        return redirect(f"{reverse('bulk-summary')}?{urlencode({'order': again}, doseq=True)}")
+        query = urlencode({"order": again, **dict(batch_values.carried(request.POST))}, doseq=True)
+        return redirect(f"{reverse('bulk-summary')}?{query}")
     return redirect("rep-home")

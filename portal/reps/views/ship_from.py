@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from acknowledgments.ship_from import default_of, save_default
+from acknowledgments.ship_from import default_of, own_default_of, save_default
 from acknowledgments.supplements import Json
 from portal.core.errors import Forbidden, Refusal
 from portal.partners.access import actor_of
@@ -73,19 +73,30 @@ def ship_from(request: HttpRequest) -> HttpResponse:
     supplier = next((each for each in suppliers if request.GET.get("supplier") in (None, str(each.pk))), None)
     if supplier is None:
         raise Http404
+    partnerships = list(supplier.as_supplier.select_related("buyer").order_by("buyer__name", "pk"))
+    partnership = next((each for each in partnerships if request.GET.get("partnership") == str(each.pk)), None)
+    if request.GET.get("partnership") and partnership is None:
+        raise Http404
     if "remove" in request.POST:
-        save_default(supplier, {}, by=actor)
-        messages.success(request, "Removed. New answers will name no ship-from address.")
+        save_default(supplier, {}, by=actor, partnership=partnership)
+        effect = "follow the defaults for all buyers" if partnership else "name no ship-from address"
+        messages.success(request, f"Removed. New answers will {effect}.")
         return redirect(request.get_full_path())
-    saved = default_of(supplier.pk)
-    form = ShipFromForm(request.POST if request.method == "POST" else None, initial=_initial(saved))
+    saved = own_default_of(partnership) if partnership else default_of(supplier.pk)
+    form = ShipFromForm(
+        request.POST if request.method == "POST" else None, initial=_initial(saved or default_of(supplier.pk))
+    )
     if form.is_valid():
         try:
-            save_default(supplier, form.party(), by=actor)
+            save_default(supplier, form.party(), by=actor, partnership=partnership)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
-            messages.success(request, "Saved. It goes with every answer from now on.")
+            messages.success(
+                request,
+                f"Saved. It goes with every answer{f' to {partnership.buyer}' if partnership else ''} from now on.",
+            )
             return redirect(request.get_full_path())
     context = {"form": form, "supplier": supplier, "suppliers": suppliers, "is_saved": bool(saved)}
+    context |= {"partnership": partnership, "partnerships": partnerships}
     return render(request, "api/ship_from.html", context)

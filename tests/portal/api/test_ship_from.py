@@ -41,12 +41,13 @@ def test_an_answers_own_ship_from_wins(world):
     assert party_rows(send(world, order, message(parties={"shipFrom": {"name": "Annex"}}))) == ["N1*SF*Annex"]
 
 
-def test_it_is_left_out_where_nothing_ships_or_the_buyer_takes_none(world):
+def test_it_is_left_out_only_where_the_buyer_takes_none(world):
     save(world)
     rejected = world.answer(world.order(), line(act("rejected", 100)), line(act("rejected", 40)))
     world.configure("amazon-retail")
     accepted = world.answer(world.order(po="7002"))
-    assert party_rows(written(rejected.document) + written(accepted.document)) == []
+    assert party_rows(written(rejected.document)) != []
+    assert party_rows(written(accepted.document)) == []
 
 
 def test_an_address_that_no_855_could_carry_is_not_saved(world):

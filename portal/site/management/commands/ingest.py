@@ -14,6 +14,8 @@ from portal.core.errors import Refusal
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import COMMAND_LINE
+from portal.partners.events import Event
+from portal.partners.models import AuditEvent
 from portal.partners.partnerships import Terms
 from portal.partners.profiles import DEFAULT, NAME_PATTERN, Profile, shipped_profiles
 from portal.partners.stored_profiles import newest_revision, read_profile
@@ -119,4 +121,10 @@ class Command(base.Command):
                 self.stderr.write(f"{file.name}: {document}: held. {document.reason}")
             else:
                 self.stdout.write(f"{file.name}: {document}: {document.status}")
+        threads = file.documents.values("thread")
+        for event in AuditEvent.objects.filter(
+            action=Event.ORDER_INCOMPLETE, subject__in=threads, at__gte=file.received_at
+        ):
+            reference = file.documents.filter(thread=event.subject).values_list("reference", flat=True).first()
+            self.stderr.write(f"{file.name}: PO {reference} needs an admin before it is answered. {event.summary}")
         return clean
