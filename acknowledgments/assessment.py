@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from acknowledgments.reasons import REASONS
-from acknowledgments.values import Action, ActionStatus, Answer, LineAnswer
+from acknowledgments.values import ITEM, PRICE, SUPPLY, Action, ActionStatus, Answer, LineAnswer
 from portal.core import formats
 from portal.orders.facts import id_words
 from portal.orders.lifecycle import Status
@@ -30,9 +31,12 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class AnsweredLine:
+    """`is_unordered` marks, in a reply, a line that was added in the portal."""
+
     line: OrderLine
     request: Request
     answer: LineAnswer
+    is_unordered: bool = False
 
     @classmethod
     def of(cls, header: OrderHeader, line: OrderLine, answer: LineAnswer) -> "AnsweredLine":
@@ -69,16 +73,63 @@ class AnsweredLine:
     def confirmed_value(self) -> Decimal:
         return self.line.worth(self.confirmed_quantity, self.price)
 
+    @property
+    def dropped_quantity(self) -> Decimal:
+        """What will never come: rejected, or left short."""
+        coming = self.answered_quantity - self.quantity_in(ActionStatus.REJECTED)
+        return max(self.line.quantity - coming, Decimal(0))
+
+    def quantity_in(self, status: str) -> Decimal:
+        return sum((action.quantity for action in self.answer.actions if action.status == status), Decimal(0))
+
+    def request_of(self, action: Action) -> Request:
+        """Parts fill the line's schedules earliest first, and each is measured against the first that it serves."""
+        if not self.request.schedules:
+            return self.request
+        units_before = Decimal(0)
+        for other in sorted(self.answer.actions, key=_time_of):
+            if other is action:
+                break
+            if other.supplies:
+                units_before += other.quantity
+        return self.request.of_unit(units_before)
+
     def days_late(self, action: Action) -> int:
-        return self.request.days_late(action.ship_date, action.delivery_date) if action.supplies else 0
+        if not action.supplies or not (action.ship_date or action.delivery_date):
+            return 0
+        return self.request_of(action).days_late(action.ship_date, action.delivery_date)
+
+    def days_early(self, action: Action) -> int:
+        if not action.supplies or not (action.ship_date or action.delivery_date):
+            return 0
+        return self.request.days_early(action.ship_date, action.delivery_date)
+
+    def days_off(self, action: Action) -> int:
+        """How far a part is outside what was asked, on either side."""
+        return self.days_late(action) or self.days_early(action)
+
+    @property
+    def exceptions(self) -> frozenset[str]:
+        """The facets in which the promise is not as asked."""
+        found = {PRICE} if self.price_changed else set()
+        for action in self.answer.actions:
+            if action.substitute:
+                found.add(ITEM)
+            if action.status != ActionStatus.ACCEPTED or self.days_off(action):
+                found.add(SUPPLY)
+        if self.quantity_changed:
+            found.add(SUPPLY)
+        return frozenset(found)
+
+    @property
+    def agreed_to(self) -> frozenset[str]:
+        """Those of its exceptions that the buyer has accepted."""
+        return self.exceptions if self.answer.agreed else self.exceptions & self.answer.agreed_in
 
     @property
     def is_exception(self) -> bool:
-        """Anything but every unit confirmed as ordered, with no later date."""
-        differs = any(
-            action.choice != ActionStatus.ACCEPTED or self.days_late(action) for action in self.answer.actions
-        )
-        return differs or self.price_changed or self.quantity_changed
+        """Anything but every unit confirmed as ordered, inside the dates asked for."""
+        return bool(self.exceptions)
 
     @property
     def needs_decision(self) -> bool:
@@ -98,6 +149,7 @@ class AnsweredLine:
 
     def _part(self, action: Action) -> Part:
         late = self.days_late(action)
+        early = self.days_early(action)
         remarks = [
             id_words(action.substitute),
             REASONS.get(action.reason, ""),
@@ -105,12 +157,19 @@ class AnsweredLine:
             f"ships {formats.day(action.ship_date)}" if action.ship_date else "",
             f"arrives {formats.day(action.delivery_date)}" if action.delivery_date else "",
             f"{formats.counted(late, 'day')} late" if late else "",
+            f"{formats.counted(early, 'day')} early" if early else "",
         ]
-        changed = action.choice == ActionStatus.ACCEPTED and (late or self.price_changed or self.quantity_changed)
+        differs = late or early or self.price_changed or self.quantity_changed
+        changed = action.choice == ActionStatus.ACCEPTED and differs
         note = ": ".join(filter(None, (action.note_title, action.note)))
         return Part(
             "changed" if changed else action.choice, action.label, action.quantity, list(filter(None, remarks)), note
         )
+
+
+def _time_of(action: Action) -> date:
+    """Stock with no date is there already. Anything else with no date comes last."""
+    return action.delivery_date or action.ship_date or (date.min if action.is_as_dated else date.max)
 
 
 def assess(header: OrderHeader, lines: Iterable[OrderLine], answer: Answer) -> list[AnsweredLine]:

@@ -74,6 +74,8 @@ class Promise(models.Model):
     multiplier: OptionalDecimalField = ExactDecimal(null=True)
     is_exception = models.BooleanField()
     agreed = models.BooleanField(default=False)
+    # The facets that are agreed while others are not, with blanks between them.
+    agreed_in = models.CharField(max_length=20, blank=True, default="", db_default="")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["acknowledgment", "key", "position"], name="one_promise")]
@@ -93,13 +95,19 @@ def line_answers(promises: models.QuerySet[Promise]) -> dict[int, LineAnswer]:
     by_key = defaultdict(list)
     for promise in promises.order_by("key", "position"):
         by_key[promise.key].append(promise)
-    return {
-        key: LineAnswer(
-            tuple(row.action for row in rows), first.price, first.list_price, first.multiplier, first.agreed
-        )
-        for key, rows in by_key.items()
-        for first in rows[:1]
-    }
+    return {key: _line_answer(rows) for key, rows in by_key.items()}
+
+
+def _line_answer(rows: list[Promise]) -> LineAnswer:
+    first = rows[0]
+    return LineAnswer(
+        actions=tuple(row.action for row in rows),
+        price=first.price,
+        list_price=first.list_price,
+        multiplier=first.multiplier,
+        agreed=first.agreed,
+        agreed_in=frozenset(first.agreed_in.split()),
+    )
 
 
 def current_acknowledgment(order: Order) -> Acknowledgment | None:

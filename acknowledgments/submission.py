@@ -7,14 +7,15 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.utils import timezone
 
-from acknowledgments import ship_from, supplements, tasks
-from acknowledgments.assessment import AnsweredLine, confirmed_total, outcome_of
+from acknowledgments import agreement, ship_from, supplements, tasks
+from acknowledgments.as_asked import as_asked
+from acknowledgments.assessment import AnsweredLine, assess, confirmed_total, outcome_of
 from acknowledgments.givens import NOTHING, Given, keep_fields
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.layouts.replying import Reply
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
-from acknowledgments.values import Answer, LineAnswer, accept_line
+from acknowledgments.values import ActionStatus, Answer, accept_line
 from acknowledgments.x12.writing import write_855
 from portal.core import stored_json
 from portal.core.errors import Stale
@@ -87,21 +88,19 @@ def prepared(order: Order, answer: Answer) -> Answer:
 
 
 def checked_lines(order: Order, answer: Answer) -> list[AnsweredLine]:
+    open_lines = order.open_lines()
     earlier = current_promises(order)
-    lines = {key: _with_agreement(line, earlier.get(key)) for key, line in answer.lines.items()}
-    return require_valid(order.header, order.open_lines(), replace(answer, lines=lines), order.partnership.profile)
-
-
-def _with_agreement(line: LineAnswer, earlier: LineAnswer | None) -> LineAnswer:
-    """The buyer's agreement lasts while the line is restated unchanged."""
-    unchanged = earlier == replace(line, agreed=True)
-    return replace(line, agreed=unchanged)
+    lines = dict(answer.lines)
+    for each in assess(order.header, open_lines, answer):
+        lines[each.line.key] = agreement.restated(each, earlier.get(each.line.key))
+    return require_valid(order.header, open_lines, replace(answer, lines=lines), order.partnership.profile)
 
 
 def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> Reply:
     partnership = order.partnership
+    header, lines = as_asked(order.header, lines, order.asked, partnership.profile)
     return write_855(
-        order.header,
+        header,
         lines,
         answer,
         partnership.profile,
@@ -148,6 +147,7 @@ def record(
         promises += _promises(each, acknowledgment, line_ids[each.line.key])
     Promise.objects.bulk_create(promises, 2000)
     order.confirmed_total = acknowledgment.confirmed_total
+    order.has_holds = any(promise.status == ActionStatus.ON_HOLD for promise in promises)
     order.first_answered_at = order.first_answered_at or acknowledgment.submitted_at
     enqueue(tasks.make_confirmation, acknowledgment.pk)
     return acknowledgment
@@ -183,6 +183,7 @@ def _promises(answered_line: AnsweredLine, acknowledgment: Acknowledgment, line_
             multiplier=answer.multiplier,
             is_exception=is_exception,
             agreed=answer.agreed,
+            agreed_in=" ".join(sorted(answer.agreed_in)),
         )
         for position, action in enumerate(answer.actions)
     ]

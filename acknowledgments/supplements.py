@@ -15,6 +15,7 @@ from acknowledgments.values import Answer
 from portal.core import stored_json
 from portal.core.formats import plain
 from portal.orders.models import Order
+from portal.orders.values import OrderHeader
 
 Json = dict[str, Any]
 
@@ -77,6 +78,25 @@ def keep_terms(order: Order, answer: Answer) -> Answer:
     """The form and the answer sheet have no place for terms, so revising there must not withdraw them."""
     earlier = None if answer.supplement else current_acknowledgment(order)
     return Supplement.of(earlier.answer(keys=())).terms_only().added_to(answer) if earlier else answer
+
+
+def without_outdated_echoes(answer: Answer, before: OrderHeader, after: OrderHeader) -> Answer:
+    """An answer may have repeated the order's addresses and terms. Those that a change has altered are left out."""
+    was, now = before.details, after.details
+    if not answer.supplement or was == now:
+        return answer
+    supplement = Supplement.of(answer)
+    message = dict(supplement.message)
+    if was.terms != now.terms:
+        message.pop("termsOfSale", None)
+    if (was.freight, was.carriers) != (now.freight, now.carriers):
+        message.pop("carrierDetails", None)
+    moved = {"shipTo": was.ship_to != now.ship_to, "billTo": was.party("BT") != now.party("BT")}
+    parties = {name: party for name, party in message.pop("parties", {}).items() if not moved.get(name)}
+    gone = {each.value for each in was.references} - {each.value for each in now.references}
+    references = {name: each for name, each in message.pop("references", {}).items() if each.get("value") not in gone}
+    message |= {name: kept for name, kept in (("parties", parties), ("references", references)) if kept}
+    return replace(supplement, message=message).added_to(answer)
 
 
 def _only(data: Json, keys: Sequence[str]) -> Json:

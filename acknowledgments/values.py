@@ -19,6 +19,10 @@ class ActionStatus(models.TextChoices):
 
 SUBSTITUTED = "substituted"
 
+# The facets in which a promise can differ from the order. Supply is how many come, and when.
+PRICE, ITEM, SUPPLY = "price", "item", "supply"
+FACETS = frozenset((PRICE, ITEM, SUPPLY))
+
 
 @dataclass(frozen=True, slots=True)
 class Action:
@@ -35,15 +39,20 @@ class Action:
 
     @property
     def choice(self) -> str:
-        return SUBSTITUTED if self.substitute else self.status
+        return SUBSTITUTED if self.substitute and self.status == ActionStatus.ACCEPTED else self.status
 
     @property
     def label(self) -> str:
-        return "Substituted" if self.substitute else ActionStatus(self.status).label
+        return "Substituted" if self.choice == SUBSTITUTED else ActionStatus(self.status).label
 
     @property
     def supplies(self) -> bool:
         return self.status in (ActionStatus.ACCEPTED, ActionStatus.BACKORDERED)
+
+    @property
+    def is_as_dated(self) -> bool:
+        """Accepted with no date of its own, which promises the date that the order asks for."""
+        return self.status == ActionStatus.ACCEPTED and not self.ship_date and not self.delivery_date
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +60,7 @@ class LineAnswer:
     """`price` is None for the order's own. `agreed` says that the buyer has accepted its exceptions.
 
     `list_price` and `multiplier` are a book's CTP, where the rep gives one.
+    `agreed_in` has the facets that the buyer has accepted, while others still await a decision.
     """
 
     actions: tuple[Action, ...]
@@ -58,6 +68,7 @@ class LineAnswer:
     list_price: Decimal | None = None
     multiplier: Decimal | None = None
     agreed: bool = False
+    agreed_in: frozenset[str] = field(default=frozenset(), compare=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,6 @@
 from django.apps import AppConfig
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models.signals import post_migrate
 
 
 class ChangeOrdersConfig(AppConfig):
@@ -34,3 +36,15 @@ class ChangeOrdersConfig(AppConfig):
         CHANGE_HANDLERS.append(intake.take_changes)
         subjects.QUESTIONS["change"] = ChangeQuestion
         submission.answered.connect(settle_after_answer)
+        post_migrate.connect(_reread_changes, sender=self)
+
+
+def _reread_changes(using: str, **_: object) -> None:
+    from django.db.migrations.executor import MigrationExecutor
+
+    from changeorders.queue import reread_after_upgrade
+
+    executor = MigrationExecutor(connections[using])
+    # Today's code needs today's tables.
+    if using == DEFAULT_DB_ALIAS and not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        reread_after_upgrade()

@@ -1,10 +1,11 @@
 """The buyer, or an admin, says what a held change means."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from django.db import transaction
 from django.utils import timezone
 
+from acknowledgments.submission import close_drafts
 from changeorders import queue
 from changeorders.models import Change
 from changeorders.values import Option
@@ -23,7 +24,7 @@ def can_clarify(actor: Actor, partnership: Partnership) -> bool:
 
 @transaction.atomic
 def clarify(change: Change, picked: Mapping[str, str], *, remember: bool = False, by: Actor) -> Change:
-    """`picked` has an option's value for each doubt's topic. `remember` keeps the quantity convention that it shows."""
+    """`picked` has an option's value for each doubt's topic. `remember` saves what they show of this buyer's ways."""
     if remember:
         # Taken before the order's lock, as the inbox takes them.
         Partnership.objects.select_for_update(no_key=True).get(pk=change.order.partnership_id)
@@ -35,7 +36,10 @@ def clarify(change: Change, picked: Mapping[str, str], *, remember: bool = False
             raise Refusal(f"Choose what this means: {doubt.question}")
         chosen[doubt.topic] = option
     if remember:
-        _remember(change.order.partnership, {option.convention for option in chosen.values()} - {""}, by)
+        _remember(change.order.partnership, chosen.values(), by)
+    if queue.A_REPEAT in chosen.values():
+        close_unapplied(change, name=by.name, by=by)
+        return change.order.changes.get(pk=change.pk)
     change.choices |= {topic: option.value for topic, option in chosen.items()}
     change.save()
     summary = f"Settled what {change.name} means: {'; '.join(option.label for option in list(chosen.values())[:5])}"
@@ -49,14 +53,22 @@ def clarify(change: Change, picked: Mapping[str, str], *, remember: bool = False
 @transaction.atomic
 def withdraw(change: Change, *, by: Actor) -> None:
     """Closes a held change without applying it. The supplier never saw it as a request, so nothing is sent."""
-    change = _lock(change, by)
-    change.status, change.answered_by, change.answered_at = Change.Status.REJECTED, by.name, timezone.now()
+    close_unapplied(_lock(change, by), name=by.name, by=by)
+
+
+def close_unapplied(change: Change, *, name: str, by: Actor) -> None:
+    """For an open change of a locked order. `name` is whoever takes it back."""
+    order = change.order
+    resting = change.resting_status if change.status == Change.Status.PENDING else ""
+    change.status = Change.Status.REJECTED
+    change.answered_by, change.answered_at = name, timezone.now()
+    change.result = change.pending_since = change.warnings = None
     change.save()
+    close_drafts(order, change.subject)
     documents = InboundDocument.objects.filter(changes=change)
-    documents.update(status=InboundDocument.Status.APPLIED, cause="", reason=f"Withdrawn by {by.name}.")
-    audit.record(
-        by, Event.CHANGE_WITHDRAWN, change.order.thread, f"Withdrew {change.name}", after={"change": change.pk}
-    )
+    documents.update(status=InboundDocument.Status.APPLIED, cause="", reason=f"Withdrawn by {name}.")
+    audit.record(by, Event.CHANGE_WITHDRAWN, order.thread, f"Withdrew {change.name}", after={"change": change.pk})
+    queue.refresh(order, resting=resting)
 
 
 def _lock(change: Change, by: Actor) -> Change:
@@ -69,18 +81,14 @@ def _lock(change: Change, by: Actor) -> Change:
     return change
 
 
-def _remember(partnership: Partnership, conventions: set[str], by: Actor) -> None:
-    if len(conventions) != 1:
-        raise Refusal("These choices do not show one way of reading quantities, so there is nothing to remember.")
-    before, after = partnership.profile.change_quantity, conventions.pop()
-    partnership.settings = {**partnership.settings, "change_quantity": after}
+def _remember(partnership: Partnership, chosen: Iterable[Option], by: Actor) -> None:
+    shown = {option.remembered_as for option in chosen}
+    after = dict(filter(None, shown))
+    if not after or len(after) != len(shown - {None}):
+        raise Refusal("These choices do not show one way of reading such changes, so there is nothing to remember.")
+    before = {setting: getattr(partnership.profile, setting) for setting in after}
+    partnership.settings = {**partnership.settings, **after}
     partnership.save(update_fields=["settings"])
     del partnership.profile
-    audit.record(
-        by,
-        "partnership.changed",
-        partnership.subject,
-        f"Set how quantities in changes are read for {partnership}",
-        before={"change_quantity": before},
-        after={"change_quantity": after},
-    )
+    summary = f"Set how changes are read for {partnership}"
+    audit.record(by, "partnership.changed", partnership.subject, summary, before=before, after=after)

@@ -11,7 +11,7 @@ from django.db import transaction
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.rules import refuse
-from acknowledgments.values import ActionStatus
+from acknowledgments.values import Action, ActionStatus
 from changeorders import raising, values
 from changeorders.models import Change
 from changeorders.raising import Wish
@@ -93,9 +93,17 @@ def _agreement(answered: AnsweredLine) -> LineRequest:
     wish = Wish(
         sum((action.quantity for action in actions), Decimal(0)), answered.price if answered.price_changed else None
     )
-    if len(actions) == 1 and answered.days_late(actions[0]):
+    if len(actions) == 1 and _can_take_in_dates(answered, actions[0]):
         wish = replace(wish, ship=actions[0].ship_date, delivery=actions[0].delivery_date)
     request = raising.edit_line(answered.line, wish, AGREE)
     if len(actions) == 1 and actions[0].substitute:
         return replace(request, code=values.OTHER_ITEM[0], ids=actions[0].substitute)
     return request
+
+
+def _can_take_in_dates(answered: AnsweredLine, action: Action) -> bool:
+    """Otherwise the dates stay an agreed exception. Taking in one must not leave a line arriving before it ships."""
+    ship = action.ship_date or answered.request.ship
+    delivery = action.delivery_date or answered.request.delivery
+    is_in_order = not (ship and delivery and delivery < ship)
+    return bool(answered.days_off(action)) and is_in_order and not answered.request.schedules

@@ -45,6 +45,7 @@ def describe_change(change: Change) -> dict[str, Any]:
         "fromPortal": change.from_portal,
         "receivedAt": change.created_at.isoformat(),
         "reason": change.hold_reason or None,
+        "warnings": change.warnings or [],
         "lines": [describe_line(each.after) for each in change.effect.lines] if change.effect else [],
     }
 

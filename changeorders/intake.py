@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from acknowledgments.models import current_acknowledgment
-from changeorders import queue
+from changeorders import clarifying, queue, voids
 from changeorders.models import Change
 from changeorders.values import ChangeRequest, Purpose
 from changeorders.x12.reading import from_850
 from portal.core import stored_json
+from portal.core.errors import Refusal
 from portal.core.subjects import order_id_in
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import Parcel
@@ -53,6 +54,11 @@ def _take(arrival: Arrival) -> int | None:
     if reason := lifecycle.why_not(lifecycle.Move.CHANGE, order.standing):
         arrival.hold(Cause.REFUSED, reason, order.thread)
         return None
+    if voided := voids.voided_by(request, order):
+        reversal = _take_back(voided, request, arrival)
+        if reversal is None:
+            return None
+        request = reversal
     met = current_acknowledgment(order)
     if request.purpose == Purpose.CONFIRM and met is None:
         # There is nothing yet to agree to, and exceptions that come later are unseen.
@@ -70,6 +76,21 @@ def _take(arrival: Arrival) -> int | None:
     )
     queue.refresh(order, by=arrival.by)
     return change.pk
+
+
+def _take_back(voided: Change, void: ChangeRequest, arrival: Arrival) -> ChangeRequest | None:
+    """The change that undoes an accepted one. None where the arrival is settled without one."""
+    thread = voided.order.thread
+    if voided.status == Change.Status.ACCEPTED:
+        try:
+            return voids.reversal(void, voided)
+        except Refusal as refusal:
+            arrival.hold(Cause.REFUSED, str(refusal), thread)
+            return None
+    if voided.status in Change.OPEN:
+        clarifying.close_unapplied(voided, name=voided.author, by=arrival.by)
+    arrival.applied(thread)
+    return None
 
 
 def _request_of(arrival: Arrival, order: Order) -> ChangeRequest:
@@ -131,10 +152,14 @@ def _why_no_order(arrival: Arrival) -> str:
 
 
 def _is_repeat(order: Order, request: ChangeRequest, arrival: Arrival) -> bool:
-    """An unnumbered change that returns after another may be meant anew, and is asked about instead."""
+    """An unnumbered change that returns after another, or after its rejection, may be meant anew."""
     own = order.changes.filter(from_portal=False)
     twin = own.filter(fingerprint=request.fingerprint).select_related("source").defer("asked", "result").last()
     if twin is None:
         return False
     same_envelope = twin.source is not None and twin.source.interchange_control == arrival.document.interchange_control
-    return bool(request.sequence) or same_envelope or not own.filter(pk__gt=twin.pk).exists()
+    if request.sequence or same_envelope:
+        return True
+    if twin.status == Change.Status.REJECTED:
+        return order.partnership.profile.resent_change == "repeat"
+    return not own.filter(pk__gt=twin.pk).exists()

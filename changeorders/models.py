@@ -47,6 +47,10 @@ class Change(models.Model):
     result = models.JSONField(null=True)
     questions = models.JSONField(default=list)
     choices = models.JSONField(default=dict)
+    # What a person should know of how it was read and, once it is accepted, of what that did to the promises.
+    warnings = models.JSONField(null=True)
+    # Its effect was worked out by an earlier release, whose rules were different.
+    needs_rereading = models.BooleanField(default=False, db_default=False)
     pending_since = models.DateTimeField(null=True)
     # The status that the order returns to if no pending change is accepted.
     resting_status = models.CharField(max_length=20, blank=True)
@@ -107,8 +111,8 @@ class Change(models.Model):
 
     @property
     def shows_convention(self) -> bool:
-        """Whether settling it would tell how this buyer writes quantities."""
-        return any(option.convention for doubt in self.doubts for option in doubt.options)
+        """Whether settling it would tell how this buyer writes such changes."""
+        return any(option.remembered_as for doubt in self.doubts for option in doubt.options)
 
     @property
     def hold_reason(self) -> str:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from django.db import transaction
 from django.utils import timezone
 
 from acknowledgments.submission import close_drafts
 from changeorders.models import Change
-from changeorders.resolving.ambiguities import Unsettled, settle
+from changeorders.resolving.ambiguities import Unsettled, settle, with_saved_answers
+from changeorders.resolving.remarks import about_reading
 from changeorders.resolving.resolution import resolve
 from changeorders.values import Doubt, Effect, Option, OrderState
 from portal.core import stored_json
@@ -23,6 +25,9 @@ from portal.partners.events import Event
 Status = Change.Status
 
 _APPLY_ANYWAY = Option("apply", "Apply it all the same")
+_NEW_REQUEST = Option("apply", "It is a new request", setting="resent_change", meaning="new")
+# Choosing this closes the change.
+A_REPEAT = Option("repeat", "It is only a repeat: ignore it", setting="resent_change", meaning="repeat")
 _STATUS_BY_EFFECT = {
     lifecycle.Effect.APPLY_AT_ONCE: Status.ACCEPTED,
     lifecycle.Effect.WAIT: Status.WAITING,
@@ -46,7 +51,12 @@ def next_change(order: Order) -> Change | None:
 
 
 def state_of(order: Order) -> OrderState:
-    return OrderState(order.header, {row.key: row.value for row in order.lines_at()})
+    return OrderState(order.header, {row.key: row.value for row in order.lines_at()}, order.asked)
+
+
+def state_at(order: Order, revision: int) -> OrderState:
+    lines = {row.key: row.value for row in order.lines_at(revision)}
+    return OrderState(order.header_at(revision), lines, order.asked_at(revision))
 
 
 def projected_state(order: Order) -> OrderState:
@@ -79,11 +89,20 @@ def refresh(order: Order, *, resting: str = "", by: Actor = SYSTEM) -> None:
         if change.effect and not change.is_cancel:
             state = change.effect.applied_to(state)
         if change.status == Status.ACCEPTED:
-            updates.revise(order, state.header, list(state.lines.values()), change.source)
+            updates.revise(order, state.header, list(state.lines.values()), change.source, state.asked)
         if change.status != was:
             _announce(change, is_new=not was, by=by)
     pending_since = [each.pending_since for each in changes if each.pending_since]
     updates.set_status(order, status, waiting_since=min(pending_since, default=None))
+
+
+def reread_after_upgrade() -> None:
+    """Reads the open changes that an earlier release stored by today's rules, before anyone answers them."""
+    stale = Change.objects.filter(needs_rereading=True)
+    for order_id in sorted(set(stale.values_list("order_id", flat=True))):
+        with transaction.atomic():
+            refresh(updates.lock_order(order_id))
+            stale.filter(order_id=order_id).update(needs_rereading=False)
 
 
 def _resting_status(order: Order, changes: Sequence[Change]) -> str:
@@ -109,21 +128,40 @@ def _open_changes(order: Order) -> list[Change]:
 
 
 def _read(change: Change, state: OrderState) -> tuple[Effect | None, list[Doubt]]:
-    convention = change.order.partnership.profile.change_quantity
-    effect, doubts = resolve(change.request, state, convention, change.choices)
+    profile = change.order.partnership.profile
+    choices = with_saved_answers(change.choices, profile)
+    effect, doubts = resolve(change.request, state, profile.change_quantity, choices)
     try:
-        if effect and not change.from_portal and (question := _out_of_turn(change, effect)):
-            settle(change.choices, "turn", question, [_APPLY_ANYWAY])
+        if effect and not change.from_portal:
+            _require_in_turn(change, effect, choices)
     except Unsettled as unsettled:
         return None, [unsettled.doubt]
     return effect, doubts
 
 
+def _require_in_turn(change: Change, effect: Effect, choices: dict[str, str]) -> None:
+    earlier = change.order.changes.filter(from_portal=False, fingerprint=change.fingerprint, pk__lt=change.pk)
+    twin_status = earlier.values_list("status", flat=True).last()
+    if twin_status == Status.REJECTED:
+        question = "It repeats word for word a change that was rejected, and has no number of its own."
+        options = (_NEW_REQUEST, A_REPEAT)
+        if settle(choices, "turn", question, options) == A_REPEAT.value:
+            # Only a person closes a stored change.
+            raise Unsettled(Doubt("turn", question, options))
+    elif twin_status is not None:
+        settle(
+            choices,
+            "turn",
+            "It repeats an earlier change word for word, and another has come between them.",
+            [_APPLY_ANYWAY],
+        )
+    elif question := _out_of_turn(change, effect):
+        settle(choices, "turn", question, [_APPLY_ANYWAY])
+
+
 def _out_of_turn(change: Change, effect: Effect) -> str:
     """Why applying it now might undo something newer; empty if it cannot."""
     others = change.order.changes.filter(from_portal=False).exclude(pk=change.pk)
-    if others.filter(fingerprint=change.fingerprint, pk__lt=change.pk).exists():
-        return "It repeats an earlier change word for word, and another has come between them."
     accepted = others.filter(status=Status.ACCEPTED).defer("asked", "result")
     for other in accepted:
         overlaps = other.effect is not None and _touched(other.effect) & _touched(effect)
@@ -153,6 +191,7 @@ def _place(change: Change, effect: Effect | None, doubts: Sequence[Doubt], statu
         # A draft of the reply answers what the change used to mean.
         close_drafts(change.order, change.subject)
     change.result = result
+    change.warnings = (about_reading(effect) or None) if effect else None
     change.questions = [stored_json.dump(doubt) for doubt in doubts]
     change.is_cancel = effect.cancels_order if effect else change.is_cancel
     change.pending_since = (change.pending_since or now) if status == Status.PENDING else None

@@ -10,7 +10,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from acknowledgments.models import current_acknowledgment
-from changeorders import queue, values
+from changeorders import portal_changes, queue, values
 from changeorders.models import Change
 from changeorders.resolving.resolution import resolve
 from changeorders.values import ChangeRequest, LineRequest, Purpose
@@ -106,9 +106,13 @@ def store(
     request = ChangeRequest(
         purpose, OrderHeader(order.number, release=order.release, details=details), tuple(lines), sequence, today
     )
-    _, doubts = resolve(request, queue.projected_state(order), "new", {})
-    if doubts:
+    before = queue.projected_state(order)
+    effect, doubts = resolve(request, before, "new", {})
+    if effect is None:
         raise Refusal(*(doubt.question for doubt in doubts))
+    after = effect.applied_to(before)
+    portal_changes.require_dates_in_order(before, after)
+    portal_changes.require_reportable(before, after, order.partnership.profile)
     change = Change.objects.create(
         order=order,
         sequence=sequence,

@@ -1,11 +1,13 @@
 """A change as a typed value, whichever format it came in, and what it does to an order."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from typing import Any
 
+from acknowledgments.values import ITEM, PRICE
+from portal.orders.asked import SAME, Asked
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, OrderLine, ProductIds
 
 
@@ -42,6 +44,14 @@ LINE_CODES = (
     *VALUES_SENT,
     *OTHER_ITEM,
 )
+ABOUT_QUANTITY = (ADD, INCREASE, DECREASE, "CA", "RZ", "PQ", "RQ", "MU", *OTHER_ITEM)
+ABOUT_PRICE = (PRICE_ONLY, "PQ", "PR")
+# Stands for the code of a line that came as an order's PO1, where a change has a POC.
+ORDER_LINE = "?PO1"
+
+# Beside a promise's price and item, the field that a change can insist on.
+DATES = "dates"
+PORTAL = "portal"
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +88,10 @@ class LineRequest:
         return next((value for kind, value in self.ids if kind == "PL"), "")
 
     @property
+    def label(self) -> str:
+        return self.named_line or self.line_id
+
+    @property
     def item_ids(self) -> ProductIds:
         return tuple(pair for pair in self.ids if pair[0] != "PL")
 
@@ -94,55 +108,143 @@ class ChangeRequest:
     lines: tuple[LineRequest, ...] = ()
     sequence: str = ""
     day: date | None = None
-    format: str = "portal"
+    format: str = PORTAL
     fingerprint: str = ""
     extras: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
 class OrderState:
-    """`lines` is by key, and includes cancelled ones."""
+    """`lines` is by key, and includes cancelled ones. `asked` is where the buyer's system differs."""
 
     header: OrderHeader
     lines: dict[int, OrderLine]
+    asked: Asked = field(default_factory=lambda: SAME)
 
     @property
     def open_lines(self) -> list[OrderLine]:
         return [line for line in self.lines.values() if not line.cancelled]
 
+    @property
+    def as_asked(self) -> "OrderState":
+        """The order that the buyer's system has."""
+        return OrderState(self.asked.header or self.header, self.lines | self.asked.lines)
+
+    def beside(self, theirs: "OrderState", added: set[int]) -> "OrderState":
+        """With `theirs` as the order that the buyer's system has."""
+        differing = {key: line for key, line in theirs.lines.items() if not _are_alike(line, self.lines[key])}
+        asked = Asked(
+            header=None if theirs.header == self.header else theirs.header,
+            lines=differing,
+            added=tuple(sorted(added)),
+            reductions={key: each for key, each in self.asked.reductions.items() if key in differing},
+        )
+        return replace(self, asked=asked)
+
+
+def _are_alike(one: OrderLine, other: OrderLine) -> bool:
+    return one == other or (one.cancelled and other.cancelled)
+
 
 @dataclass(frozen=True, slots=True)
 class LineEffect:
-    """`remarks` point out values that the change states but does not apply."""
+    """What a change does to one line.
+
+    remarks: point out values that the change states but does not apply.
+    takes: fields that the buyer asks for by name, though their value may be the one that the order has.
+    restates: the change names the line, and not merely to say that it has no change.
+    is_clarified: a person, or a saved answer, said what the change means by it.
+    """
 
     before: OrderLine | None
     after: OrderLine
     stance: str = ""
     remarks: tuple[str, ...] = ()
+    takes: tuple[str, ...] = ()
+    restates: bool = False
+    is_clarified: bool = False
+
+    @property
+    def sets_price(self) -> bool:
+        before, after = self.before or self.after, self.after
+        figures = [(line.price, line.priced_per, line.unit) for line in (before, after)]
+        return PRICE in self.takes or figures[0] != figures[1]
+
+    @property
+    def has_other_item(self) -> bool:
+        return self.before is not None and not set(self.before.ids) <= set(self.after.ids)
+
+    @property
+    def sets_item(self) -> bool:
+        return ITEM in self.takes or self.has_other_item
+
+    @property
+    def moves_quantity(self) -> bool:
+        before, after = self.before or self.after, self.after
+        return (before.quantity, before.unit) != (after.quantity, after.unit)
 
 
 @dataclass(frozen=True, slots=True)
 class Effect:
-    """`targets` has, for each of the request's lines, the key of the order's; None if it was left out."""
+    """What a change does to the portal's order.
+
+    targets: for each of the request's lines, the key of the order's; None if it was left out.
+    from_portal: the buyer's system knows nothing of it.
+    asked: what it does to the order that the buyer's system has, where that is not the portal's.
+    """
 
     header_before: OrderHeader
     header_after: OrderHeader
     lines: tuple[LineEffect, ...] = ()
     targets: tuple[int | None, ...] = ()
     cancels_order: bool = False
+    from_portal: bool = False
+    asked: "Effect | None" = None
+
+    @property
+    def as_sent(self) -> "Effect":
+        """As its author sees it."""
+        return self.asked or self
 
     def applied_to(self, state: OrderState, refused: frozenset[int] = frozenset()) -> OrderState:
+        after = self._laid_over(state, refused)
+        if state.asked == SAME and not self.from_portal:
+            return after
+        theirs, added = state.as_asked, set(state.asked.added)
+        if self.from_portal:
+            new = {line.key: line for line in after.open_lines if _is_unordered(line, theirs)}
+            return after.beside(replace(theirs, lines=theirs.lines | new), added | new.keys())
+        named = {each.after.key for each in self.as_sent.lines} - refused
+        return after.beside(self.as_sent._laid_over(theirs, refused), added - named)
+
+    def _laid_over(self, state: OrderState, refused: frozenset[int]) -> OrderState:
         changed = {each.after.key: each.after for each in self.lines if each.after.key not in refused}
-        return OrderState(self.header_after, {**state.lines, **changed})
+        return OrderState(self.header_after, {**state.lines, **changed}, state.asked)
+
+
+def _is_unordered(line: OrderLine, theirs: OrderState) -> bool:
+    ordered = theirs.lines.get(line.key)
+    return ordered is None or ordered.cancelled or ordered.unit != line.unit
 
 
 @dataclass(frozen=True, slots=True)
 class Option:
-    """`convention` is the `change_quantity` setting that would have read it this way."""
+    """`convention` is the `change_quantity` setting that would have read it this way.
+
+    `setting` and `meaning` are another of the profile's settings, and the value of it that chooses this option.
+    """
 
     value: str
     label: str
     convention: str = ""
+    setting: str = ""
+    meaning: str = ""
+
+    @property
+    def remembered_as(self) -> tuple[str, str] | None:
+        if self.convention:
+            return "change_quantity", self.convention
+        return (self.setting, self.meaning) if self.setting else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from acknowledgments.as_asked import as_asked
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.json_format import codes
 from acknowledgments.json_format.items import other_item, product_ids
@@ -21,11 +22,13 @@ _ID_NAMES = {code: name for name, code in codes.PRODUCT_IDS.items()} | codes.PRO
 _LISTED_IDS = {code: (name, kind) for name, kinds in codes.MORE_PRODUCT_IDS.items() for kind, code in kinds.items()}
 
 
-def write_answer(acknowledgment: Acknowledgment) -> Json:
-    """The message in its wrapper."""
+def write_answer(acknowledgment: Acknowledgment, *, for_buyers_system: bool = False) -> Json:
+    """The message in its wrapper. The buyer's system gets it against its own order, as it does the 855."""
     order, answer = acknowledgment.order, acknowledgment.answer()
     header, supplement = order.header_at(acknowledgment.revision), Supplement.of(answer)
     lines = assess(header, (row.value for row in order.lines_at(acknowledgment.revision)), answer)
+    if for_buyers_system:
+        header, lines = as_asked(header, lines, order.asked_at(acknowledgment.revision), order.partnership.profile)
     sent, sent_items = supplement.in_force(lines)
     places = {key: place for place, key in enumerate(sent_items)}
     # Lines that share a number are told apart by their sequence, so that must stay the order's.

@@ -50,7 +50,7 @@ def kinds_of(answered: AnsweredLine, action: Action) -> list[str]:
         (action.substitute, "substituted"),
         (answered.price_changed, "price"),
         (answered.quantity_changed, "quantity"),
-        (answered.days_late(action), "later"),
+        (answered.days_off(action), "later"),
     )
     return [kind for applies, kind in applicable if applies] or ["accepted"]
 

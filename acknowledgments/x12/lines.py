@@ -52,7 +52,9 @@ def pricing_rows(answered: AnsweredLine, profile: Profile) -> list[Row]:
     if answer.list_price is not None and answer.multiplier is not None:
         figures = (write_number(answer.list_price), write_number(line.quantity), line.unit)
         return [*rows, ("CTP", "", "SLP", *figures, DISCOUNT, write_number(answer.multiplier).removeprefix("0"))]
-    echoed = complete_list_prices(line, profile)
+    # The order's list price and discount give the order's price, and no other.
+    is_outdated = answered.price_changed and line.price is not None
+    echoed = [] if is_outdated else complete_list_prices(line, profile)
     return rows + [("CTP", "", p.kind, p.price, p.quantity, p.unit, p.multiplier_type, p.multiplier) for p in echoed]
 
 

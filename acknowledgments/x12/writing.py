@@ -59,8 +59,13 @@ def write_855(
 
 
 def acknowledgment_type(lines: Sequence[AnsweredLine], profile: Profile) -> str:
+    if any(each.is_unordered for each in lines):
+        return "AC"
     if profile.acknowledgment_type == "status":
-        return _TYPES[outcome_of(lines)]
+        outcome = outcome_of(lines)
+        # An exception that the buyer has agreed to is still a change to what its system ordered.
+        differs = outcome == Status.ACCEPTED and any(each.is_exception for each in lines)
+        return "AC" if differs else _TYPES[outcome]
     unchanged = all(each.confirmed_quantity == each.line.quantity and not each.price_changed for each in lines)
     return "AD" if unchanged else "AC"
 

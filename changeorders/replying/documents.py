@@ -1,7 +1,11 @@
 """Chooses and writes the document that answers a change: an 865, a revised 855, or none."""
 
+from dataclasses import replace
+
 from django.utils import timezone
 
+from acknowledgments.as_asked import with_dates_of
+from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
@@ -9,7 +13,8 @@ from changeorders.replying.plans import Plan
 from changeorders.replying.writing_865 import write_865
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
-from portal.orders.values import OrderLine
+from portal.orders.requested import request_for
+from portal.orders.values import OrderHeader, OrderLine
 from portal.x12.writer import Row
 
 
@@ -26,7 +31,7 @@ def reply_kind(plan: Plan) -> str:
     # The buyer's system never sent a change made in the portal, so it hears only of a new promise.
     if change.from_portal and not plan.promise_changed:
         return ""
-    if not plan.lines and (not plan.accepted or change.order.partnership.profile.require_lines):
+    if not plan.as_asked[1] and (not plan.accepted or change.order.partnership.profile.require_lines):
         return ""
     return "855"
 
@@ -49,7 +54,9 @@ def _deleted(plan: Plan) -> list[OrderLine]:
     """The lines that the buyer's system deletes by this change, as they stood."""
     if not plan.accepted or plan.change.from_portal:
         return []
-    gone = (each.before for each in plan.effect.lines if each.after.cancelled and each.after.key not in plan.refused)
+    gone = (
+        each.before for each in plan.effect.as_sent.lines if each.after.cancelled and each.after.key not in plan.refused
+    )
     return [line for line in gone if line and not line.cancelled]
 
 
@@ -62,9 +69,14 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
     if kind == "865":
         return write_865(plan, partnership.profile, version, today), origin
     revised = order.first_answered_at is not None
+    header, lines = plan.as_asked
+    if not plan.accepted:
+        sent = plan.effect.as_sent
+        wanted = {each.after.key: each.after for each in sent.lines}
+        lines = [_on_its_own_dates(each, sent.header_after, wanted.get(each.line.key, each.line)) for each in lines]
     rows = write_855(
-        plan.state.header,
-        plan.lines,
+        header,
+        lines,
         plan.answer,
         partnership.profile,
         version=version,
@@ -74,3 +86,10 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         deleted=_deleted(plan),
     )
     return rows, origin
+
+
+def _on_its_own_dates(promise: AnsweredLine, header: OrderHeader, wanted: OrderLine) -> AnsweredLine:
+    """An 855 cannot refuse. Without a date, its acceptance would read as one of the dates that were refused."""
+    if request_for(header, wanted).dates == promise.request.dates:
+        return promise
+    return replace(promise, answer=with_dates_of(promise.request, promise.answer))

@@ -68,14 +68,10 @@ class ChangeQuestion(Question):
         return self.change.get_absolute_url()
 
     def starting_answer(self) -> Answer:
-        """Only what the buyer has left alone or agreed to is filled in; a new request is the rep's to answer."""
-        planner, asked = self.planner, {each.after.key for each in self.planner.effect.lines}
-        kept = {
-            line.key: answer
-            for line in self.lines
-            if (answer := planner.proposal[line.key]).agreed or line.key not in asked
-        }
-        return Answer(kept, planner.earlier.supplier_order_number, fields=planner.earlier.fields)
+        """The merged promise, which the rep then corrects."""
+        planner = self.planner
+        merged = {line.key: planner.proposal[line.key] for line in self.lines}
+        return replace(planner.earlier, lines=merged, note="", note_title="", reason="", supplement={})
 
     def context(self) -> dict[str, Any]:
         kept = (
@@ -92,7 +88,10 @@ class ChangeQuestion(Question):
         if kind := reply_kind(plan):
             rows, origin = reply_rows(plan, kind)
             document = outbox.preview(self.order.partnership, kind, rows, origin) if rows else None
-        shown = [AnsweredLine.of(self.header, line, answer.lines[line.key]) for line in self.lines]
+        # With what the buyer has agreed to, which the form does not carry.
+        promises = answer.lines | {key: each for key, each in plan.answer.lines.items() if key not in plan.refused}
+        said = promises if plan.accepted else answer.lines
+        shown = [AnsweredLine.of(self.header, line, said[line.key]) for line in self.lines]
         return shown, plan.status, document
 
     def submit(self, answer: Answer, *, revision: int, by: Actor) -> None:

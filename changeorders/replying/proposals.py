@@ -1,26 +1,49 @@
-"""What the supplier's promises become if it accepts a change as it is."""
+"""What the supplier's promises become if it accepts a change: each is merged with it, field by field."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from decimal import Decimal
+from dataclasses import dataclass, replace
 
+from acknowledgments import agreement
+from acknowledgments.as_asked import with_dates_of, with_shortfall
 from acknowledgments.assessment import AnsweredLine
-from acknowledgments.values import ActionStatus, LineAnswer, accept_line
-from changeorders.values import Effect, LineEffect, OrderState
-from portal.orders.requested import Request, request_for
-from portal.orders.values import OrderLine
+from acknowledgments.values import (
+    FACETS,
+    ITEM,
+    PRICE,
+    SUPPLY,
+    Action,
+    LineAnswer,
+    accept_line,
+    reject_line,
+)
+from changeorders.replying.promised_dates import retimed
+from changeorders.replying.promised_quantities import rescaled, resized
+from changeorders.values import DATES, Effect, LineEffect, OrderState
+from portal.orders.requested import request_for
+from portal.orders.values import Details, OrderLine
 
 AGREE, INSIST = "agree", "insist"
+_NONE: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
+class Merge:
+    """One line's promise before and after. `refused` are the exceptions that the buyer turns down, by facet."""
+
+    earlier: AnsweredLine | None
+    later: AnsweredLine
+    refused: frozenset[str] = _NONE
 
 
 def lines_in_question(effect: Effect, before: OrderState) -> list[OrderLine]:
     """The open lines, as they will be, whose promise the change bears on."""
-    touched = {each.after.key for each in effect.lines if _is_material(each, effect)}
-    header_moved = _dates(request_for(effect.header_before)) != _dates(request_for(effect.header_after))
+    insists = _may_insist(effect)
+    effects = [*effect.lines, *effect.as_sent.lines]
+    touched = {each.after.key for each in effects if _is_material(each) or (insists and each.restates)}
     return [
         line
         for line in effect.applied_to(before).open_lines
-        if line.key in touched or (header_moved and _dates_moved(before.lines[line.key], line, effect))
+        if line.key in touched or _dates_moved(effect, before.lines[line.key], line)
     ]
 
 
@@ -28,80 +51,175 @@ def propose(
     effect: Effect, before: OrderState, promises: Mapping[int, LineAnswer], *, confirms: bool
 ) -> dict[int, LineAnswer]:
     """An answer for every line that stays open. With `confirms`, the buyer agrees to every exception."""
-    touched = {each.after.key: each for each in effect.lines if _is_material(each, effect)}
-    proposal = {}
-    for line in effect.applied_to(before).open_lines:
-        promise, change = promises.get(line.key), touched.get(line.key)
-        if promise is None:
-            proposal[line.key] = accept_line(line)
-            continue
-        earlier = AnsweredLine.of(effect.header_before, before.lines[line.key], promise)
-        request = request_for(effect.header_after, line)
-        if change is None:
-            proposal[line.key] = replace(_in_time(earlier, request), agreed=promise.agreed or confirms)
-        elif (confirms or change.stance == AGREE) and (agreed := _as_agreed(earlier, line)):
-            proposal[line.key] = agreed
-        else:
-            proposal[line.key] = _as_asked(earlier, line, request)
-    return proposal
+    return {key: each.later.answer for key, each in merge(effect, before, promises, confirms=confirms).items()}
 
 
-def _is_material(change: LineEffect, effect: Effect) -> bool:
+def merge(
+    effect: Effect,
+    before: OrderState,
+    promises: Mapping[int, LineAnswer],
+    *,
+    confirms: bool,
+    seen: Mapping[int, AnsweredLine] | None = None,
+) -> dict[int, Merge]:
+    """By key, for every line that stays open.
+
+    `seen` are the promises in force when the change arrived, if others have been made since.
+    The buyer neither agrees to nor refuses what it had not been told.
+    """
+    merger = _Merger(effect, before, confirms, not confirms and _may_insist(effect), seen)
+    changes = {each.after.key: each for each in effect.lines}
+    return {
+        line.key: merger.line(changes.get(line.key) or LineEffect(line, line), promises.get(line.key))
+        for line in effect.applied_to(before).open_lines
+    }
+
+
+@dataclass(frozen=True, slots=True)
+class _Merger:
+    effect: Effect
+    before: OrderState
+    confirms: bool
+    insists: bool
+    seen: Mapping[int, AnsweredLine] | None
+
+    def line(self, change: LineEffect, promise: LineAnswer | None) -> Merge:
+        line = change.after
+        request = request_for(self.effect.header_after, line)
+        in_portal = self._promised(change, promise)
+        if in_portal is None:
+            return Merge(None, AnsweredLine(line, request, accept_line(line)))
+        earlier = self._with_what_was_taken_in(in_portal, change)
+        refused = self._refused(in_portal, change)
+
+        actions = earlier.answer.actions
+        if change.stance != AGREE:
+            insists_on_dates = SUPPLY in refused and (change.stance == INSIST or DATES in change.takes)
+            actions = retimed(earlier, request, also_late=insists_on_dates)
+        actions = _in_quantity(replace(earlier, answer=replace(earlier.answer, actions=actions)), line, refused)
+        actions = tuple(_for_item(action, change, refused) for action in actions)
+        answer = _at_price(replace(earlier.answer, actions=actions), in_portal, change, refused)
+        later = AnsweredLine(line, request, answer)
+
+        # A buyer who asks in the portal has the portal's order before it.
+        known = in_portal if self.effect.from_portal else earlier
+        agreed = known.agreed_to
+        if change.stance == AGREE or self.confirms:
+            agreed |= known.exceptions & self._seen_facets(in_portal)
+        lasting = agreed & agreement.no_worse(known, later)
+        if change.stance == AGREE:
+            lasting = agreed
+        later = replace(later, answer=agreement.with_agreement(later, lasting - refused))
+        return Merge(in_portal, later, refused)
+
+    def _promised(self, change: LineEffect, promise: LineAnswer | None) -> AnsweredLine | None:
+        """None for a line that is new to the supplier."""
+        if change.before is None:
+            return None
+        if promise is not None:
+            return AnsweredLine.of(self.effect.header_before, change.before, promise)
+        reduction = self.before.asked.reductions.get(change.after.key)
+        if reduction is None or not reduction.is_shortage:
+            return None
+        # The portal dropped the line because the supplier had none, and it is now asked for again.
+        return AnsweredLine.of(self.effect.header_before, change.before, reject_line(change.before, reduction.reason))
+
+    def _with_what_was_taken_in(self, promise: AnsweredLine, change: LineEffect) -> AnsweredLine:
+        """A shortage or a late date that a decision took into the portal's order is still one when that field moves."""
+        asked, key = self.before.asked, promise.line.key
+        ordered = asked.lines.get(key, promise.line)
+        earlier = promise
+        reduction = asked.reductions.get(key)
+        if reduction and reduction.is_shortage and change.moves_quantity and ordered.quantity > promise.line.quantity:
+            actions = with_shortfall(list(promise.answer.actions), ordered.quantity, reduction.reason)
+            line = replace(promise.line, quantity=ordered.quantity)
+            earlier = replace(earlier, line=line, answer=replace(earlier.answer, actions=tuple(actions)))
+        if self.effect.asked and _dates_moved(self.effect, promise.line, change.after):
+            request = request_for(asked.header or self.before.header, ordered)
+            if request.dates != promise.request.dates:
+                earlier = replace(earlier, request=request, answer=with_dates_of(promise.request, earlier.answer))
+        if earlier is promise:
+            return promise
+        undecided = promise.exceptions - promise.agreed_to
+        return replace(earlier, answer=agreement.with_agreement(earlier, FACETS - undecided))
+
+    def _refused(self, promise: AnsweredLine, change: LineEffect) -> frozenset[str]:
+        refused: set[str] = set()
+        if change.stance == INSIST or (self.insists and change.restates):
+            refused |= (promise.exceptions - promise.agreed_to) & self._seen_facets(promise)
+        if PRICE in change.takes and promise.price != change.after.price == promise.line.price:
+            refused.add(PRICE)
+        if ITEM in change.takes and not change.has_other_item:
+            refused.add(ITEM)
+        has_dates_off = any(map(promise.days_off, promise.answer.actions))
+        if DATES in change.takes and has_dates_off and not _dates_moved(self.effect, promise.line, change.after):
+            refused.add(SUPPLY)
+        return promise.exceptions & refused
+
+    def _seen_facets(self, promise: AnsweredLine) -> frozenset[str]:
+        if self.seen is None:
+            return FACETS
+        seen = self.seen.get(promise.line.key)
+        return seen.exceptions & agreement.no_worse(seen, promise) if seen else _NONE
+
+
+def _in_quantity(earlier: AnsweredLine, line: OrderLine, refused: frozenset[str]) -> tuple[Action, ...]:
+    if line.unit != earlier.line.unit:
+        return rescaled(earlier, line.quantity)
+    is_excess_refused = SUPPLY in refused and earlier.answered_quantity > line.quantity
+    if line.quantity != earlier.line.quantity or is_excess_refused:
+        return resized(earlier, line.quantity)
+    return earlier.answer.actions
+
+
+def _for_item(action: Action, change: LineEffect, refused: frozenset[str]) -> Action:
+    if change.has_other_item and change.stance != AGREE:
+        # Its reason was about the old item.
+        action = replace(action, reason="")
+    is_now_ordered = set(action.substitute) <= set(change.after.ids)
+    if action.substitute and (change.sets_item or ITEM in refused or is_now_ordered):
+        return replace(action, substitute=())
+    return action
+
+
+def _at_price(answer: LineAnswer, earlier: AnsweredLine, change: LineEffect, refused: frozenset[str]) -> LineAnswer:
+    price = change.after.price
+    if price is None and change.after.unit == earlier.line.unit:
+        # An order with no price has only the supplier's to go by.
+        return answer
+    if not change.sets_price and PRICE not in refused:
+        return answer
+    if price == earlier.price:
+        return replace(answer, price=None)
+    return replace(answer, price=None, list_price=None, multiplier=None)
+
+
+def _is_material(change: LineEffect) -> bool:
     """A new note or description leaves the promise as it is."""
     before, after = change.before, change.after
-    if before is None or change.stance or before.cancelled != after.cancelled:
+    if before is None or change.stance or change.takes or before.cancelled != after.cancelled:
         return True
-    figures = [(line.quantity, line.unit, line.price, line.priced_per) for line in (before, after)]
-    own_dates = [_dates(request_for(effect.header_after, line)) for line in (before, after)]
-    return figures[0] != figures[1] or own_dates[0] != own_dates[1] or not set(before.ids) <= set(after.ids)
+    return change.moves_quantity or change.sets_price or change.sets_item
 
 
-def _dates(request: Request) -> object:
-    return request.ship, request.delivery, request.cancel_after
+def _dates_moved(effect: Effect, before: OrderLine, after: OrderLine) -> bool:
+    return request_for(effect.header_before, before).dates != request_for(effect.header_after, after).dates
 
 
-def _dates_moved(before: OrderLine, after: OrderLine, effect: Effect) -> bool:
-    return _dates(request_for(effect.header_before, before)) != _dates(request_for(effect.header_after, after))
+def _may_insist(effect: Effect) -> bool:
+    """Whether it is a document that alters nothing. The buyer would not send one without a reason."""
+    sent = effect.as_sent
+    if effect.from_portal or _substance(sent.header_before.details) != _substance(sent.header_after.details):
+        return False
+    return all(each.before and not _alters(each.before, each) for each in sent.lines)
 
 
-def _in_time(earlier: AnsweredLine, request: Request) -> LineAnswer:
-    """To accept an earlier date for the order is to meet it on the lines that were on time."""
-    actions = (
-        replace(action, ship_date=None, delivery_date=None)
-        if action.status == ActionStatus.ACCEPTED
-        and not earlier.days_late(action)
-        and request.days_late(action.ship_date, action.delivery_date)
-        else action
-        for action in earlier.answer.actions
-    )
-    return replace(earlier.answer, actions=tuple(actions))
+def _alters(before: OrderLine, change: LineEffect) -> bool:
+    after = change.after
+    figures = [(line.cancelled, line.quantity, line.unit, line.price, line.basis) for line in (before, after)]
+    return figures[0] != figures[1] or change.has_other_item or _substance(before.details) != _substance(after.details)
 
 
-def _as_agreed(earlier: AnsweredLine, line: OrderLine) -> LineAnswer | None:
-    """The promise without what the order has now taken in; None if it does not fit the new line."""
-    actions = tuple(
-        replace(action, substitute=()) if set(action.substitute) <= set(line.ids) else action
-        for action in earlier.answer.actions
-        if action.status != ActionStatus.REJECTED
-    )
-    if sum((action.quantity for action in actions), Decimal(0)) != line.quantity:
-        return None
-    price = earlier.price if line.price == earlier.line.price and earlier.price_changed else None
-    return replace(earlier.answer, actions=actions, price=price, agreed=True)
-
-
-def _as_asked(earlier: AnsweredLine, line: OrderLine, request: Request) -> LineAnswer:
-    """The whole line as the buyer now wants it, on the dates promised before if they still serve."""
-    first, *others = earlier.answer.actions
-    keeps_dates = (
-        not others
-        and first.choice == ActionStatus.ACCEPTED
-        and _dates(earlier.request) == _dates(request)
-        and not request.days_late(first.ship_date, first.delivery_date)
-    )
-    answer = accept_line(line, first.ship_date, first.delivery_date) if keeps_dates else accept_line(line)
-    if line.price != earlier.line.price:
-        return answer
-    # An order with no price has only the supplier's to go by.
-    price = earlier.price if line.price is None else None
-    return replace(answer, price=price, list_price=earlier.answer.list_price, multiplier=earlier.answer.multiplier)
+def _substance(details: Details) -> Details:
+    """Without what only explains a change, or names it and its sender."""
+    return replace(details, notes=(), references=(), contacts=())

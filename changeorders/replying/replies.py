@@ -14,7 +14,6 @@ from changeorders.models import Change
 from changeorders.queue import next_change
 from changeorders.replying.documents import reply_kind, reply_rows
 from changeorders.replying.plans import Plan, Planner
-from changeorders.values import OrderState
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
 from portal.exchange.outbound import outbox
@@ -42,7 +41,7 @@ def reject(order: Order, *, by: Actor, change_id: int | None = None, note: str =
 
 @transaction.atomic
 def answer_lines(order: Order, answer: Answer, *, by: Actor, change_id: int | None = None) -> Change:
-    """Lines that `answer` leaves out are accepted as asked. One that it rejects whole stays as it was."""
+    """Lines that `answer` leaves out get the merged promise. One that it rejects whole stays as it was."""
     return _carry_out(_planner(order, change_id, by).acceptance(answer), by)
 
 
@@ -66,11 +65,18 @@ def rows_865(change: Change, answer: Answer | None = None) -> list[Row]:
     stored = acknowledgment.answer() if acknowledgment else Answer()
     answer = answer or replace(stored, note=change.reply_note)
     revision = acknowledgment.revision if acknowledgment else 1
-    state = OrderState(order.header_at(revision), {row.key: row.value for row in order.lines_at(revision)})
-    lines = assess(state.header, state.open_lines, answer)
-    accepted, refused = change.status == Change.Status.ACCEPTED, frozenset(change.refused_keys)
+    state = queue.state_at(order, revision)
     plan = Plan(
-        change, change.effect, accepted, Status(order.status), state, answer, lines, refused, change.has_differences
+        change,
+        change.effect,
+        accepted=change.status == Change.Status.ACCEPTED,
+        status=Status(order.status),
+        state=state,
+        answer=answer,
+        lines=assess(state.header, state.open_lines, answer),
+        refused=frozenset(change.refused_keys),
+        has_differences=change.has_differences,
+        earlier=change.met.answer().lines if change.met else {},
     )
     return reply_rows(plan, "865")[0]
 
@@ -100,7 +106,7 @@ def _carry_out(plan: Plan, by: Actor) -> Change:
     change.met = current_acknowledgment(order)
     if plan.accepted:
         if plan.state != queue.state_of(order):
-            updates.revise(order, plan.state.header, list(plan.state.lines.values()), change.source)
+            updates.revise(order, plan.state.header, list(plan.state.lines.values()), change.source, plan.state.asked)
         change.acknowledgment = submission.record(order, plan.answer, plan.lines, status, change.reply, by=by)
         # A draft of a revised answer was filled from promises that no longer stand.
         submission.close_drafts(order, "")
@@ -108,12 +114,14 @@ def _carry_out(plan: Plan, by: Actor) -> Change:
     change.status = Change.Status.ACCEPTED if plan.accepted else Change.Status.REJECTED
     change.result, change.refused_keys = stored_json.dump(plan.effect), sorted(plan.refused)
     change.has_differences, change.reply_note = plan.has_differences, plan.answer.note
+    change.warnings = list(plan.warnings) or None
     change.answered_by, change.answered_at = by.name, timezone.now()
     change.save()
     submission.close_drafts(order, change.subject)
     after = {"change": change.pk, "status": status.value}
     audit.record(by, Event.CHANGE_ANSWERED, order.thread, _summary(plan), before={"status": before}, after=after)
-    if plan.has_differences and not plan.refused and tolerances.accept_small_exceptions(order):
+    is_settled = plan.has_differences and tolerances.accept_small_exceptions(order, plan.tolerable)
+    if is_settled and not plan.refused:
         status = Status.ACCEPTED
     queue.refresh(order, resting=status)
     return change

@@ -1,23 +1,37 @@
-"""Writes the 865: the change's own lines, each followed by the supplier's word on it."""
+"""Writes the 865: the change's own lines, then every other line whose promise the buyer's system must hear."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.x12 import lines as x12_lines
 from acknowledgments.x12.writing import ORIGINAL, vendor_reference_rows
+from changeorders import values
 from changeorders.replying.plans import Plan
 from changeorders.resolving.quantities import OLD_NEW
 from changeorders.values import LineEffect, LineRequest
 from changeorders.x12.writing_860 import line_request, poc_row
-from portal.partners.profiles import Profile
+from portal.partners.profiles import REFUSED_CHANGE, Profile
 from portal.x12.values import hash_total, write_date, write_number
 from portal.x12.writer import Prose, Row
 
 
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    """One POC loop. `effect` is None for a line of the change that is on no line of the order."""
+
+    request: LineRequest
+    effect: LineEffect | None
+    is_refused: bool
+
+
 def write_865(plan: Plan, profile: Profile, version: str, today: date) -> list[Row]:
     header, answer = plan.effect.header_before, plan.answer
-    verdict = "RJ" if not plan.accepted else "AC" if plan.has_differences else "AT"
+    promises = {each.line.key: each for each in plan.as_asked[1]}
+    entries = list(_entries(plan, promises, profile))
+    verdict = _verdict(plan, entries)
     rows: list[Row] = [
         (
             *("BCA", ORIGINAL, verdict, header.number, header.release, plan.change.sequence, write_date(header.day)),
@@ -26,34 +40,102 @@ def write_865(plan: Plan, profile: Profile, version: str, today: date) -> list[R
         *vendor_reference_rows(header, profile),
         *x12_lines.note_rows("", answer.note_title, answer.note, profile, version),
     ]
-    answered = {each.line.key: each for each in plan.lines}
-    effects = {each.after.key: each for each in plan.effect.lines}
-    quantities = []
-    for request, key in _requests(plan):
-        promise = answered.get(key) if key is not None and plan.accepted and key not in plan.refused else None
-        echo = poc_row(request, x12_lines.stated_price(promise, profile) if promise and promise.price_changed else None)
-        quantities.append(echo[3])
-        rows.append(echo)
-        if promise:
-            rows += _promise_rows(promise, profile, version)
-        else:
-            rows.append(_verdict_row(plan, effects.get(key) if key is not None else None, profile))
+    for entry in entries:
+        promise = promises.get(entry.effect.after.key) if entry.effect else None
+        write = _refusal_rows if entry.is_refused else _acceptance_rows
+        rows += write(entry, promise, profile, version)
+    quantities = [row[3] for row in rows if row[0] == "POC"]
     return [*rows, ("CTT", str(len(quantities)), str(hash_total(quantities)))]
 
 
-def _requests(plan: Plan) -> Iterator[tuple[LineRequest, int | None]]:
-    """The lines as the buyer sent them or, for a change that had no POC, as the difference shows them."""
-    request, effect = plan.change.request, plan.effect
-    if request.format == "860" and request.lines:
-        yield from zip(request.lines, effect.targets, strict=True)
-        told = set(effect.targets)
-    else:
-        yield from ((line_request(each, OLD_NEW), each.after.key) for each in effect.lines)
-        told = {each.after.key for each in effect.lines}
-    # A line that only the header's new dates touch is named where the supplier cannot meet them.
-    for each in plan.lines:
-        if plan.has_differences and each.line.key not in told and each.needs_decision:
-            yield line_request(LineEffect(each.line, each.line), OLD_NEW), each.line.key
+def _verdict(plan: Plan, entries: list[_Entry]) -> str:
+    if not plan.accepted:
+        return "RD" if entries else "RJ"
+    differs = any(entry.is_refused for entry in entries) or any(each.needs_decision for each in plan.lines)
+    return "AC" if differs or plan.has_differences else "AT"
+
+
+def _entries(plan: Plan, promises: dict[int, AnsweredLine], profile: Profile) -> Iterator[_Entry]:
+    told = set()
+    for entry in () if plan.effect.from_portal else _sent_entries(plan, profile):
+        told.add(entry.effect.after.key if entry.effect else None)
+        yield entry
+    changed = {each.after.key for each in plan.effect.lines}
+    for key, promise in promises.items():
+        is_news = promise.is_exception or promise.is_unordered or key in changed or _is_promised_anew(plan, key)
+        if is_news and key not in told:
+            # The buyer's system has asked for nothing new here, so the line is given as that system has it.
+            effect = LineEffect(None if promise.is_unordered else promise.line, promise.line)
+            is_refused = key in plan.refused or (key in changed and not plan.accepted)
+            yield _Entry(line_request(effect, OLD_NEW), effect, is_refused)
+
+
+def _sent_entries(plan: Plan, profile: Profile) -> Iterator[_Entry]:
+    """The lines as the buyer sent them or, where that would not be what was applied, as the difference shows them."""
+    request, sent = plan.change.request, plan.effect.as_sent
+    effects = {each.after.key: each for each in sent.lines}
+    is_own = request.format == "860" and profile.change_quantity != "auto"
+    convention = profile.change_quantity if is_own else OLD_NEW
+    entries_of = Counter(sent.targets)
+    for line, key in zip(request.lines, sent.targets, strict=False) if request.format == "860" else ():
+        if key is None:
+            yield _Entry(line, None, is_refused=not (plan.accepted and sent.cancels_order))
+        elif effect := effects.pop(key, None):
+            as_sent = entries_of[key] == 1 and _was_applied_as_sent(line, effect)
+            echo = line if as_sent else line_request(effect, convention)
+            yield _Entry(echo, effect, is_refused=not plan.accepted or key in plan.refused)
+    for key, effect in effects.items():
+        yield _Entry(line_request(effect, convention), effect, is_refused=not plan.accepted or key in plan.refused)
+
+
+def _was_applied_as_sent(request: LineRequest, effect: LineEffect) -> bool:
+    """The numbers beside stores may be those stores' alone."""
+    return request.code in values.LINE_CODES and not (effect.is_clarified or effect.remarks or request.details.stores)
+
+
+def _is_promised_anew(plan: Plan, key: int) -> bool:
+    before, now = plan.earlier.get(key), plan.answer.lines.get(key)
+    return bool(before and now and (before.actions, before.price) != (now.actions, now.price))
+
+
+def _acceptance_rows(entry: _Entry, promise: AnsweredLine | None, profile: Profile, version: str) -> list[Row]:
+    if promise is None:
+        return [poc_row(_without_price(entry.request)), _verdict_row(profile.codes.deleted, entry.effect)]
+    request = _at_promised_price(entry.request, promise, profile)
+    is_about_quantity = request.code in values.ABOUT_QUANTITY and request.code not in values.OTHER_ITEM
+    if not is_about_quantity and request.second not in (0, promise.line.quantity):
+        request = replace(request, second=None)
+    return [poc_row(request), *_promise_rows(promise, profile, version)]
+
+
+def _refusal_rows(entry: _Entry, promise: AnsweredLine | None, profile: Profile, version: str) -> list[Row]:
+    code, effect = profile.codes.change_refused, entry.effect
+    if code != REFUSED_CHANGE:
+        return [poc_row(entry.request), _verdict_row(code, effect)]
+    before = effect.before if effect else None
+    if before is None or before.cancelled:
+        # Nothing stands for a line that the order lacks. One that was to be added is a rejected item.
+        bare = LineRequest(entry.request.code, entry.request.line_id, ids=entry.request.ids)
+        return [_marked_refused(bare), *([_verdict_row(profile.codes.rejected, effect)] if effect else [])]
+    standing = line_request(LineEffect(before, before), OLD_NEW)
+    if promise is None:
+        return [_marked_refused(standing)]
+    return [_marked_refused(_at_promised_price(standing, promise, profile)), *_promise_rows(promise, profile, version)]
+
+
+def _marked_refused(request: LineRequest) -> Row:
+    tag, line_id, _, *rest = poc_row(request)
+    return (tag, line_id, REFUSED_CHANGE, *rest)
+
+
+def _at_promised_price(request: LineRequest, promise: AnsweredLine, profile: Profile) -> LineRequest:
+    if request.price is None and not promise.price_changed:
+        return request
+    return replace(request, price=x12_lines.stated_price(promise, profile), basis=promise.line.basis)
+
+
+def _without_price(request: LineRequest) -> LineRequest:
+    return replace(request, price=None, basis="")
 
 
 def _promise_rows(promise: AnsweredLine, profile: Profile, version: str) -> list[Row]:
@@ -61,8 +143,6 @@ def _promise_rows(promise: AnsweredLine, profile: Profile, version: str) -> list
     return [*pricing, *x12_lines.ack_rows(promise, profile), *x12_lines.line_note_rows(promise, profile, version)]
 
 
-def _verdict_row(plan: Plan, effect: LineEffect | None, profile: Profile) -> Row:
-    """For a line with no promise to state: its deletion is accepted, or the change to it is refused."""
-    deleted = plan.accepted and (effect.after.key not in plan.refused if effect else not plan.lines)
-    code = profile.codes.deleted if deleted else profile.codes.change_refused
+def _verdict_row(code: str, effect: LineEffect | None) -> Row:
+    """For a line with no promise to state."""
     return ("ACK", code, write_number(effect.after.quantity), effect.after.unit) if effect else ("ACK", code)

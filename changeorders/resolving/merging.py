@@ -4,11 +4,13 @@ from dataclasses import fields, replace
 from datetime import date
 from typing import Any
 
-from portal.orders.requested import DELIVERY_DATES, SHIP_DATES
+from portal.orders.requested import DELIVERY_DATES, DELIVERY_FROM, SHIP_DATES, SHIP_FROM
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, Party, ProductIds
 
 _BY_KIND = {"references": "kind", "contacts": "role", "prices": "kind"}
 _CONDITION_FAMILIES = (("N", "SP", "Y", "BK"), ("NS", "IS"))
+# The last of each says when to cancel, which a new deadline leaves standing.
+_DEADLINES = (SHIP_DATES[:-1], DELIVERY_DATES[:-1])
 
 
 def merge_header(old: OrderHeader, new: OrderHeader) -> OrderHeader:
@@ -50,8 +52,22 @@ def _merge_dates(old: Details, new: Details) -> tuple[tuple[str, date], ...]:
     """A new deadline takes the place of the old one, even where the two have different codes."""
     fresh = [pair for pair in new.dates if pair not in old.dates]
     moved = {kind for kind, _ in fresh} | {each.kind for each in new.schedules if each not in old.schedules}
-    replaced = _with_families(moved, (SHIP_DATES[:-1], DELIVERY_DATES[:-1]))
+    replaced = _with_families(moved, _DEADLINES) | _outdated_window_ends(old, fresh)
     return (*(pair for pair in old.dates if pair[0] not in replaced or pair in new.dates), *fresh)
+
+
+def _outdated_window_ends(old: Details, fresh: list[tuple[str, date]]) -> set[str]:
+    """A single day takes the place of a whole window. A new end that passes the other leaves that one behind."""
+    outdated = set()
+    for start, deadlines in zip((SHIP_FROM, DELIVERY_FROM), _DEADLINES, strict=True):
+        window_end, *single_days = deadlines
+        for kind, day in fresh:
+            opens_later = any(code == start and earlier > day for code, earlier in old.dates)
+            if kind in single_days or (kind == window_end and opens_later):
+                outdated.add(start)
+            if kind == start:
+                outdated |= {code for code, earlier in old.dates if code in deadlines and earlier < day}
+    return outdated
 
 
 def _with_families(codes: set[str], families: tuple[tuple[str, ...], ...]) -> set[str]:

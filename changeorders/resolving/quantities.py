@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from changeorders.values import DECREASE, INCREASE, LineRequest
+from changeorders.resolving.ambiguities import LineQuestions, either
+from changeorders.values import ABOUT_QUANTITY, DECREASE, INCREASE, OTHER_ITEM, LineRequest, Option
+from portal.core import formats
+from portal.orders.values import OrderLine
+from portal.x12.values import write_number
 
 NEW, OLD_NEW, OLD_DELTA = "new", "old-new", "old-delta"
 _AUTO = "auto"
@@ -18,6 +22,44 @@ CONVENTION_WORDS = {
 class QuantityReading:
     convention: str
     quantity: Decimal
+
+
+def new_quantity(line: OrderLine, request: LineRequest, convention: str, questions: LineQuestions) -> Decimal:
+    """Zero cancels the line."""
+    results = possible_quantities(request, line.quantity, convention)
+    if results == [0] and _may_mean_not_given(line, request):
+        meanings = [Option("0", "Cancel the line"), Option(write_number(line.quantity), "Its quantity stays as it is")]
+        return Decimal(questions.ask("quantity", "comes with a quantity of zero, beside other new values.", meanings))
+    if len(results) == 1:
+        return results[0]
+    stated = [number for number in (request.quantity, request.second) if number is not None]
+    sent = " and ".join(map(formats.quantity, stated)) or "no quantity"
+    doubt = (
+        f". Is that {either(results)}?" if results else ", which does not fit. An earlier change may have been missed."
+    )
+    question = f"is for {formats.quantity(line.quantity)}, and the change ({request.code}) says {sent}{doubt}"
+    options: dict[Decimal, Option] = {}
+    for reading in fitting_readings(request, line.quantity, convention) or all_readings(request, line.quantity):
+        label = f"{formats.quantity(reading.quantity)} {line.unit}: {CONVENTION_WORDS[reading.convention]}"
+        option = Option(write_number(reading.quantity), label, reading.convention if results else "")
+        options.setdefault(reading.quantity, option)
+    return Decimal(questions.ask("quantity", question, options.values()))
+
+
+def possible_quantities(request: LineRequest, stored: Decimal, convention: str) -> list[Decimal]:
+    """What the quantity may become. A code that is not about quantity changes none."""
+    states_none = request.quantity is None and request.second is None and not _has_direction(request)
+    only_repeats = request.code in OTHER_ITEM and request.quantity in (None, 0, stored)
+    if request.code not in ABOUT_QUANTITY or states_none or only_repeats:
+        return [stored]
+    return list(dict.fromkeys(reading.quantity for reading in fitting_readings(request, stored, convention)))
+
+
+def _may_mean_not_given(line: OrderLine, request: LineRequest) -> bool:
+    """Nobody gives a new price or date to a line that is being cancelled."""
+    has_new_price = bool(request.price) and request.price != line.price
+    has_new_date = any(pair not in line.details.dates for pair in request.details.dates)
+    return not _has_direction(request) and not request.quantity and (has_new_price or has_new_date)
 
 
 def fitting_readings(line: LineRequest, stored: Decimal, convention: str) -> list[QuantityReading]:

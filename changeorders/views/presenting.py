@@ -1,12 +1,13 @@
 """Prepares a change for its page: before and after, beside what the supplier had promised."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from acknowledgments.assessment import AnsweredLine, assess
+from acknowledgments.assessment import AnsweredLine
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.values import LineAnswer
 from changeorders.describing import comparison_of as comparison_of
 from changeorders.models import Change
+from changeorders.replying import cautions
 from changeorders.replying.documents import what_the_buyer_gets
 from changeorders.replying.plans import Planner
 from changeorders.values import LineEffect
@@ -70,7 +71,11 @@ def _promises(acknowledgment: Acknowledgment | None, keys: list[int]) -> dict[in
 
 @dataclass(frozen=True, slots=True)
 class ReplyOptions:
-    """What each way of answering would do. `obstacles` keep the change from being accepted as it is."""
+    """What each way of answering would do. `obstacles` keep the change from being accepted as it is.
+
+    promising: what accepting would promise on the lines that the change bears on, and on other exceptions.
+    overridden: the labels of lines on which that ends an exception.
+    """
 
     if_accepted: str
     if_rejected: str
@@ -78,27 +83,31 @@ class ReplyOptions:
     overridden: list[str]
     deletions: list[OrderLine]
     by_line: bool
+    promising: list[AnsweredLine] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
 
 
 def reply_options(change: Change) -> ReplyOptions:
-    planner, if_accepted, obstacles = Planner(change.order, change), "", []
+    planner = Planner(change.order, change)
+    if_accepted = ""
+    obstacles: list[str] = []
     try:
         if_accepted = what_the_buyer_gets(planner.acceptance())
     except Refusal as refusal:
         obstacles = refusal.reasons
-    earlier = assess(planner.before.header, planner.before.open_lines, planner.earlier)
-    asked = {line.key for line in planner.lines}
-    overridden = [
-        each.line.label
-        for each in earlier
-        if each.is_exception
-        and each.line.key in asked
-        and not planner.proposal[each.line.key].agreed
-        and planner.proposal[each.line.key] != each.answer
-    ]
+    merges = [planner.merges[line.key] for line in planner.lines]
+    in_question = {line.key for line in planner.lines}
     whole_only = not change.order.first_answered_at or (not planner.lines and len(planner.deletions) < 2)
-    if_rejected = what_the_buyer_gets(planner.rejection())
-    return ReplyOptions(if_accepted, if_rejected, obstacles, overridden, planner.deletions, not whole_only)
+    return ReplyOptions(
+        if_accepted=if_accepted,
+        if_rejected=what_the_buyer_gets(planner.rejection()),
+        obstacles=obstacles,
+        overridden=[each.later.line.label for each in merges if each.refused - each.later.exceptions],
+        deletions=planner.deletions,
+        by_line=not whole_only,
+        promising=[each.later for key, each in planner.merges.items() if key in in_question or each.later.is_exception],
+        warnings=tuple(cautions.about_promises(merges)),
+    )
 
 
 def extras_of(change: Change) -> list[Fact]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from changeorders.values import ADD, CANCEL_ORDER, DELETE, NOTHING, ChangeRequest, LineRequest, Purpose
+from changeorders.values import ADD, CANCEL_ORDER, DELETE, NOTHING, ORDER_LINE, ChangeRequest, LineRequest, Purpose
 from portal.exchange.document_types import Reading
 from portal.orders import reading, repeats
 from portal.orders.sections import Section, fingerprint, header_details, split_sections
@@ -31,7 +31,7 @@ def read_860(body: Body) -> Reading:
     if code and code not in _PURPOSES:
         body.fail(begin, 1, "7", f"is {quoted(code)}, which does not say whether to change or cancel the order")
     purpose = _PURPOSES.get(code, Purpose.CHANGE)
-    top, sections = split_sections(body, "POC")
+    top, sections = split_sections(body, "POC", "PO1")
     header = OrderHeader(
         number=body.need_text(begin, 3),
         release=segment.at(4) and body.need_text(begin, 4),
@@ -81,6 +81,8 @@ def from_850(order: PurchaseOrder, added: Collection[int] = ()) -> ChangeRequest
 
 def _read_line(body: Body, index: int, section: Section) -> LineRequest:
     segment = body.segments[index]
+    if segment[0] == "PO1":
+        return _read_order_line(body, index, section)
     code = body.need_text(index, 2).upper()
     needs_figures = code not in (DELETE, CANCEL_ORDER, NOTHING)
 
@@ -104,6 +106,25 @@ def _read_line(body: Body, index: int, section: Section) -> LineRequest:
         price=figure(6),
         basis=segment.at(7),
         ids=segment.pairs(8),
+        description=section.description,
+        details=section.details,
+    )
+
+
+def _read_order_line(body: Body, index: int, section: Section) -> LineRequest:
+    """A PO1 has no place in an 860, but some buyers write one."""
+    segment = body.segments[index]
+    quantity = body.need_number(index, 2) if segment.at(2) else None
+    if quantity is not None and quantity < 0:
+        body.fail(index, 2, "6", f"is {segment.at(2)}; a quantity cannot be negative")
+    return LineRequest(
+        code=ORDER_LINE,
+        line_id=segment.at(1) and body.need_text(index, 1),
+        quantity=quantity,
+        unit=body.first_component(index, 3),
+        price=body.need_number(index, 4) if segment.at(4) else None,
+        basis=segment.at(5),
+        ids=segment.pairs(6),
         description=section.description,
         details=section.details,
     )

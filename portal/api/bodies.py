@@ -26,7 +26,7 @@ _SIMPLEST = ConfigDict(json_schema_extra={"examples": [{"decision": "accept"}]})
 
 
 class ChangeReply(Shape):
-    """With `accept`, `lineItems` may answer some of the change's lines differently. The rest are accepted as asked."""
+    """With `accept`, `lineItems` may answer some of the change's lines differently. The rest keep their promise."""
 
     model_config = _SIMPLEST
 

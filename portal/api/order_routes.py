@@ -67,7 +67,7 @@ def _move(
             "order": responses.order_summary(_order(request, order_id)),
             "changeId": str(change.pk) if change else None,
             "document": responses.outgoing(document) if document else None,
-            "remarks": list(remarks),
+            "remarks": [*remarks, *((change and change.warnings) or ())],
         }
 
     result, repeated = calls.once(request, body, effect, lambda: mark_of(_order(request, order_id)))

@@ -145,6 +145,7 @@ class OrderChange(TypedDict):
     title: str
     status: Literal["waiting", "held", "pending", "accepted", "rejected"]
     cancel: bool
+    warnings: list[str]
     lines: list[OrderLine]
 
 

@@ -73,14 +73,15 @@ def _score_lines(figures: OrderFigures, responses: Sequence[Response]) -> None:
 
 
 def _weigh_what_is_open(figures: OrderFigures, order: Order, standing: Sequence[Response], now: datetime) -> None:
-    undecided = [response for response in standing if response.is_undecided]
+    # A hold is unfinished, whether or not the buyer has accepted it.
+    at_risk = [response for response in standing if response.is_undecided or response.is_on_hold]
     figures.waiting = int(order.respond_by is not None)
     figures.overdue = int(order.respond_by is not None and order.respond_by < now)
     figures.to_decide = int(order.status == Status.ACCEPTED_WITH_CHANGES)
     if figures.overdue and order.status == Status.AWAITING_RESPONSE:
         figures.unanswered_risk = order.total
-    figures.exception_risk = formats.cents(sum((response.risk for response in undecided), _ZERO))
+    figures.exception_risk = formats.cents(sum((response.risk for response in at_risk), _ZERO))
     figures.is_at_risk = figures.risk > 0
     figures.answer_id = standing[0].answer.pk if standing else None
-    figures.exception_count = len(undecided)
-    figures.exceptions = [response.words for response in undecided[:_EXCEPTIONS_IN_WORDS]]
+    figures.exception_count = len(at_risk)
+    figures.exceptions = [response.words for response in at_risk[:_EXCEPTIONS_IN_WORDS]]

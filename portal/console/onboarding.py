@@ -15,10 +15,11 @@ from portal.partners import audit, partnerships, supplier_import
 from portal.partners.actors import Actor
 from portal.partners.models import Membership, Organisation, Partnership
 from portal.partners.partnerships import Side, Terms
+from portal.partners.profiles import CHANGE_MEANINGS
 from portal.partners.supplier_import import Entry
 from portal.partners.users import invitations
 
-_CHANGE_RULES = ("change_quantity", "choreography")
+_CHANGE_RULES = ("change_quantity", "choreography", *CHANGE_MEANINGS)
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,13 +22,13 @@ from portal.core.errors import Refusal
 from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.partners.models import Organisation, Partnership, find_profile
 from portal.partners.partnerships import LONGEST_DEADLINE, Side, Terms, edition, id_problem, snapshot
-from portal.partners.profiles import DEFAULT, Profile
+from portal.partners.profiles import CHANGE_MEANINGS, DEFAULT, Profile
 from portal.partners.stored_profiles import all_profiles
 from portal.partners.views.fields import time_zones
 
 _SIDES = ("buyer", "supplier")
 _IDS = tuple(f"{side}_{part}" for side in _SIDES for part in ("qualifier", "isa_id", "gs_id"))
-_CHOICES = ("choreography", "change_reply", "portal_change_reply", "change_quantity")
+_CHOICES = ("choreography", "change_reply", "portal_change_reply", "change_quantity", *CHANGE_MEANINGS)
 _SWITCHES = ("send_997", "expect_997", "line_breaks", "ascii_only")
 _HOLDS = (*SECOND_ORDERS, *HOLD_SWITCHES)
 _OVERRIDES = (*_CHOICES, *_SWITCHES, *_HOLDS, *TOLERANCES, "version")

@@ -21,7 +21,7 @@ from portal.console.profile_labels import (
 )
 from portal.core.errors import Refusal
 from portal.partners.layouts.parsing import KEYS
-from portal.partners.profiles import NAME_PATTERN, Profile, build_profile
+from portal.partners.profiles import CHANGE_MEANINGS, NAME_PATTERN, REFUSED_CHANGE, Profile, build_profile
 from portal.x12.definitions.segments import SEGMENTS
 
 _CODE = r"[A-Z0-9]{2}"
@@ -117,7 +117,7 @@ class ProfileForm(ConsoleForm):
         ),
         Section(
             "Changes to orders",
-            ("choreography", "change_quantity", "change_reply", "portal_change_reply"),
+            ("choreography", "change_quantity", "change_reply", "portal_change_reply", *CHANGE_MEANINGS),
             folded=True,
             style="pairs",
         ),
@@ -138,7 +138,8 @@ class ProfileForm(ConsoleForm):
         self.fields["version"] = fields.version_field("The same as each order", (data or values).get("version"))
         self.fields.update(fields.delimiter_fields())
         for name, label in STATUS_LABELS.items():
-            self.fields[f"codes_{name}"] = forms.ChoiceField(label=label, choices=_STATUS_CODES)
+            own = [(REFUSED_CHANGE, "RC in the POC, then the promise that stands")] if name == "change_refused" else []
+            self.fields[f"codes_{name}"] = forms.ChoiceField(label=label, choices=[*own, *_STATUS_CODES])
         for name, label in REASONS.items():
             choices = [("", "As rejected"), *_STATUS_CODES]
             self.fields[f"reason_codes_{name}"] = forms.ChoiceField(label=label, choices=choices, required=False)

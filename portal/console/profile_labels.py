@@ -142,6 +142,31 @@ WORDS = {
             "old-delta": "Old and difference: 100, 40",
         },
     ),
+    "partial_delete": Words(
+        "Deleting part of a line",
+        "What this buyer means by deleting a line (DI) with 40 of its 100.",
+        {"ask": "Ask each time", "line": "Cancel the line", "quantity": "Cancel that many"},
+    ),
+    "partial_cancel": Words(
+        "A cancellation with some lines",
+        "What this buyer means by cancelling an order and listing only some of its lines.",
+        {"ask": "Ask each time", "order": "Cancel the order", "lines": "Cancel those lines"},
+    ),
+    "other_unit": Words(
+        "Another unit with no price",
+        "What becomes of the price when a change gives a line another unit.",
+        {"ask": "Ask each time", "same-price": "It is for the new unit", "convert": "Convert it"},
+    ),
+    "order_lines_in_change": Words(
+        "Order lines in a change",
+        "What this buyer means by an order's line (PO1) in a change, where POC belongs.",
+        {"ask": "Ask each time", "apply": "The line as it should be", "ignore": "A mistake: leave it out"},
+    ),
+    "resent_change": Words(
+        "A rejected change sent again",
+        "What an unnumbered change means when it comes again after it was rejected.",
+        {"ask": "Ask each time", "repeat": "A repeat: ignore it", "new": "A new request"},
+    ),
     "tolerance_price_percent": Words("Price (%)", "How far a price may be from the order's."),
     "tolerance_quantity_percent": Words("Quantity (%)", "How far a quantity may be from the order's."),
     "tolerance_days_late": Words("Days late", "How long after the requested date a line may come."),

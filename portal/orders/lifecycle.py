@@ -52,6 +52,7 @@ class Standing:
     choreography: str
     answered: bool
     change_refused: bool
+    has_holds: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,5 +136,8 @@ def whose_turn(standing: Standing) -> Literal["supplier", "buyer", ""]:
     """Who is being waited for; nobody, where the order can simply be shipped or is closed."""
     if standing.status in SUPPLIERS_TURN:
         return "supplier"
+    if standing.has_holds and standing.status in CONFIRMED:
+        # A hold is unfinished, agreed or not. Where the supplier may not answer again, the buyer must move first.
+        return "buyer" if why_not(Move.ANSWER, standing) else "supplier"
     waits = standing.status == Status.ACCEPTED_WITH_CHANGES and standing.choreography == "strict"
     return "buyer" if waits else ""

@@ -13,6 +13,7 @@ from portal.core.subjects import ORDER, subject_of
 from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument
 from portal.orders import lifecycle
+from portal.orders.asked import SAME, Asked
 from portal.orders.lifecycle import Status
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, OrderLine
 from portal.partners.actors import Actor
@@ -46,6 +47,8 @@ class Order(models.Model):
     # A void order has the status "cancelled", but no document says so: an admin withdrew it, or moved it.
     voided_at = models.DateTimeField(null=True)
     moved_to = models.ForeignKey(Partnership, models.PROTECT, null=True, related_name="+", db_index=False)
+    # Some of the promise in force is on hold, so the supplier has yet to finish it.
+    has_holds = models.BooleanField(default=False, db_default=False)
     # Figures of the revision and the answer in force, for lists.
     ship_to = models.CharField(max_length=80, blank=True)
     currency = models.CharField(max_length=3, blank=True)
@@ -93,7 +96,9 @@ class Order(models.Model):
     def standing(self) -> lifecycle.Standing:
         choreography = self.partnership.profile.choreography
         answered = self.first_answered_at is not None
-        return lifecycle.Standing(self.status, choreography, answered=answered, change_refused=self.change_refused)
+        return lifecycle.Standing(
+            self.status, choreography, answered=answered, change_refused=self.change_refused, has_holds=self.has_holds
+        )
 
     @property
     def is_overdue(self) -> bool:
@@ -106,6 +111,15 @@ class Order(models.Model):
 
     def header_at(self, revision: int) -> OrderHeader:
         return stored_json.load(OrderHeader, self.revisions.values_list("header", flat=True).get(number=revision))
+
+    @cached_property
+    def asked(self) -> Asked:
+        """Where the buyer's system differs from the revision in force."""
+        return self.asked_at(self.revision)
+
+    def asked_at(self, revision: int) -> Asked:
+        stored = self.revisions.values_list("asked", flat=True).get(number=revision) if revision > 1 else None
+        return stored_json.load(Asked, stored) if stored else SAME
 
     def lines_at(self, revision: int | None = None) -> models.QuerySet["Line"]:
         """Cancelled lines too. Without a number, those of the revision in force."""
@@ -120,6 +134,8 @@ class Revision(models.Model):
     order = models.ForeignKey(Order, models.PROTECT, related_name="revisions")
     number = models.PositiveIntegerField()
     header = models.JSONField()
+    # An `Asked`; null where the buyer's system has this very revision.
+    asked = models.JSONField(null=True)
     source = models.ForeignKey(InboundDocument, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 

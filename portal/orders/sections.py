@@ -215,10 +215,11 @@ _READERS: dict[str, Callable[[Section, Segment], None]] = {
 }
 
 
-def split_sections(body: Body, line_tag: str) -> tuple[Section, Iterator[tuple[int, Section]]]:
+def split_sections(body: Body, line_tag: str, *other_tags: str) -> tuple[Section, Iterator[tuple[int, Section]]]:
     """The header's section, and each line's index and section."""
     segments = body.segments
-    starts = [index for index, segment in enumerate(segments) if segment[0] == line_tag]
+    tags = (line_tag, *other_tags)
+    starts = [index for index, segment in enumerate(segments) if segment[0] in tags]
     ends = [*starts[1:], len(segments)]
     header_end = starts[0] if starts else len(segments)
     header = Section(segments[1:header_end], body.component)

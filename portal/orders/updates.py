@@ -9,6 +9,7 @@ from portal.core import stored_json
 from portal.core.formats import cents
 from portal.exchange.models import InboundDocument
 from portal.orders import amounts, lifecycle
+from portal.orders.asked import SAME, Asked
 from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Line, Order, Revision
 from portal.orders.values import OrderHeader, OrderLine, total_of
@@ -39,16 +40,28 @@ def set_figures(order: Order, header: OrderHeader, lines: list[OrderLine]) -> No
     order.has_total, order.total_note = valuation.has_total, valuation.note
 
 
-def revise(order: Order, header: OrderHeader, lines: list[OrderLine], source: InboundDocument | None) -> None:
-    """Adds a revision. `lines` is the whole order; only those that differ get a new row."""
+def revise(
+    order: Order, header: OrderHeader, lines: list[OrderLine], source: InboundDocument | None, asked: Asked = SAME
+) -> None:
+    """Adds a revision. `lines` is the whole order; only those that differ get a new row.
+
+    `asked` is where the buyer's system differs from it.
+    """
     stored = {row.key: row for row in order.lines_at()}
     changed = [line for line in lines if line.key not in stored or stored[line.key].value != line]
     order.revision += 1
     replaced = [stored[line.key].pk for line in changed if line.key in stored]
     Line.objects.filter(pk__in=replaced).update(until=order.revision)
     Line.objects.bulk_create(Line.of(line, order, order.revision) for line in changed)
-    Revision.objects.create(order=order, number=order.revision, header=stored_json.dump(header), source=source)
+    Revision.objects.create(
+        order=order,
+        number=order.revision,
+        header=stored_json.dump(header),
+        asked=stored_json.dump(asked) or None,
+        source=source,
+    )
     order.header = header
+    order.asked = asked
     set_figures(order, header, lines)
     order.save()
 

@@ -23,7 +23,11 @@ Extra = Literal["BAK05", "BAK08", "BAK09", "CUR", "REF", "FOB", "SAC", "ITD", "D
 Code = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{2}$")]
 Tolerance = Annotated[Decimal, Field(ge=0, le=100)] | None
 
+# The settings that say what a buyer means by a change that has two meanings.
+CHANGE_MEANINGS = ("partial_delete", "partial_cancel", "other_unit", "order_lines_in_change", "resent_change")
 DEFAULT = "generic"
+# Unlike the other status codes it stands in POC02, and the ACKs below it give the promise that stands.
+REFUSED_CHANGE = "RC"
 NAME_PATTERN = r"^[a-z0-9][a-z0-9-]{0,49}$"
 
 
@@ -43,7 +47,7 @@ class StatusCodes(_Data):
     rejected: Code = "IR"
     on_hold: Code = "IH"
     deleted: Code = "ID"
-    change_refused: Code = "IR"
+    change_refused: Code = REFUSED_CHANGE
 
 
 class Profile(_Data):
@@ -107,6 +111,11 @@ class Profile(_Data):
     choreography: Literal["open", "strict"] = "open"
     change_reply: Literal["865", "855", "none"] = "865"
     change_quantity: Literal["auto", "new", "old-new", "old-delta"] = "auto"
+    partial_delete: Literal["ask", "line", "quantity"] = "ask"
+    partial_cancel: Literal["ask", "order", "lines"] = "ask"
+    other_unit: Literal["ask", "same-price", "convert"] = "ask"
+    order_lines_in_change: Literal["ask", "apply", "ignore"] = "ask"
+    resent_change: Literal["ask", "repeat", "new"] = "ask"
     portal_change_reply: Literal["855", "865", "none"] = "855"
     tolerance_price_percent: Tolerance = None
     tolerance_quantity_percent: Tolerance = None
@@ -141,7 +150,10 @@ class Profile(_Data):
     @field_validator("codes")
     @classmethod
     def _standard_codes(cls, codes: StatusCodes) -> StatusCodes:
-        _require_status_codes(dict(codes))
+        in_acks = dict(codes)
+        if codes.change_refused == REFUSED_CHANGE:
+            del in_acks["change_refused"]
+        _require_status_codes(in_acks)
         return codes
 
     @field_validator("reason_codes")

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from acknowledgments.as_asked import as_asked
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.json_format import writing as json_writing
 from acknowledgments.layouts.originals import originals_of
@@ -56,11 +57,12 @@ class Source:
             return rows_865(self.change, answer)
         order = self.order
         partnership = self.order.partnership
-        lines = self.lines(answer)
+        asked = order.asked_at(self.revision)
+        header, lines = as_asked(order.header_at(self.revision), self.lines(answer), asked, partnership.profile)
         # A buyer that rejected every 855 so far has no answer for this one to replace.
         earlier = OutboundDocument.objects.filter(thread=order.thread, kind="855")
         rows = write_855(
-            order.header_at(self.revision),
+            header,
             lines,
             answer,
             partnership.profile,
@@ -134,8 +136,8 @@ def _as_last_issued(answer: Answer, issues: list[int]) -> Answer:
 
 
 def json_acknowledgment(document: OutboundDocument) -> Any:
-    """For a webhook: the answer that an 855 or 865 carries, as `export --format json` writes it."""
+    """For a webhook: the answer that an 855 or 865 carries, against the order that the buyer's system has."""
     acknowledgment = document.acknowledgments.first()
     if not acknowledgment and document.replaces_id and not document.is_receipt:
         acknowledgment = source_of(Order.objects.get(pk=order_id_of(document)), document).acknowledgment
-    return json_writing.write_answer(acknowledgment) if acknowledgment else None
+    return json_writing.write_answer(acknowledgment, for_buyers_system=True) if acknowledgment else None

@@ -35,14 +35,16 @@ EVERYTHING = "*80**EA*3**VN*HINGE-6"
     ("poc", "lines"),
     [
         ("POC*3*AI*5**EA*9**VN*LATCH", [HINGES, BRACES, ("3", "LATCH", 5, 9, 20)]),
-        ("POC*1*DI*7*3*EA", [BRACES]),
-        ("POC*1*QI*120**EA*3", [("1", "HINGE-6", 120, Decimal("2.5"), 10), BRACES]),
-        (f"POC*1*QD{EVERYTHING}", [("1", "HINGE-6", 80, Decimal("2.5"), 10), BRACES]),
-        (f"POC*1*PC{EVERYTHING}", [("1", "HINGE-6", 100, 3, 10), BRACES]),
-        *((f"POC*1*{code}{EVERYTHING}", [(*HINGES[:4], 20), BRACES]) for code in ("CT", "RS", "RB")),
+        ("POC*1*DI*100*0*EA", [BRACES]),
+        ("POC*1*QI*120**EA*3", [("1", "HINGE-6", 120, 3, 20), BRACES]),
+        (f"POC*1*QD{EVERYTHING}", [("1", "HINGE-6", 80, 3, 20), BRACES]),
+        *(
+            (f"POC*1*{code}{EVERYTHING}", [("1", "HINGE-6", 100, 3, 20), BRACES])
+            for code in ("PC", "CT", "RS", "RB", "PR")
+        ),
         *(
             (f"POC*1*{code}{EVERYTHING}", [("1", "HINGE-6", 80, 3, 20), BRACES])
-            for code in ("CA", "RZ", "PQ", "RQ", "PR", "MU")
+            for code in ("CA", "RZ", "PQ", "RQ", "MU")
         ),
         *((f"POC*1*{code}*80**EA*3**VN*HINGE-7", [("1", "HINGE-7", 80, 3, 20), BRACES]) for code in ("RE", "RM")),
         (f"POC*1*NC{EVERYTHING}", [HINGES, BRACES]),
@@ -53,7 +55,7 @@ EVERYTHING = "*80**EA*3**VN*HINGE-6"
         ("POC*1*QD*100*100*EA", [BRACES]),
     ],
 )
-def test_each_code_changes_what_it_names_and_nothing_else(world, order, rep, poc, lines):
+def test_stated_values_apply_and_only_a_code_about_quantity_changes_that(world, order, rep, poc, lines):
     assert facts(accept(world, order, rep, poc, "DTM*002*20270120")) == lines
 
 

@@ -44,14 +44,14 @@ def test_accepting_brings_the_order_into_line_and_sends_nothing_new(world, rep, 
     assert (world.promises(order).get("1"), order.status) == (promised, "accepted")
 
 
-def test_rejecting_asks_for_the_line_as_ordered_and_a_new_promise_goes_out_as_an_855(world, rep, buyer):
+def test_rejecting_takes_back_the_price_but_makes_no_stock_and_the_new_promise_goes_out_as_an_855(world, rep, buyer):
     order = world.order()
     world.answer(order, line(act("backordered", 100), price="3"))
     decisions.decide_all(order, accept=False, by=buyer)
     reply = replies.accept(order, by=rep).reply
     assert (reply.kind, edi.acks(reply), edi.segments(reply, "PO1")[0][4]) == (
         "855",
-        [("IA", "100"), ("IA", "40")],
+        [("IB", "100"), ("IA", "40")],
         "2.5",
     )
 
@@ -72,7 +72,7 @@ def test_lines_are_decided_one_by_one(world, rep, buyer):
         decisions.decide(order, chosen, by=buyer)
     decisions.decide(order, {**chosen, 3: Decision("cancel")}, by=buyer)
     replies.accept(order, by=rep)
-    assert world.promises(order) == {"1": "10 backordered", "2": "4 accepted"}
+    assert world.promises(order) == {"1": "10 backordered", "2": "4 backordered"}
 
 
 def test_agreement_lasts_while_the_supplier_restates_the_line_unchanged(world, rep, buyer):

@@ -124,7 +124,7 @@ def test_supplier_is_required_to_respond_to_every_change_oldest_first(world, ord
 @pytest.mark.parametrize("purpose", ["04", "01"])
 def test_order_is_still_valid_if_a_change_or_cancel_is_rejected(world, order, rep, purpose):
     world.answer(order)
-    world.change(CUT, purpose=purpose)
+    world.change(CUT, "POC*2*DI", purpose=purpose)
     replies.reject(order, by=rep)
     assert (world.status(order), world.quantities(order)) == ("accepted", {"1": 100, "2": 40})
 

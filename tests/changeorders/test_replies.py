@@ -35,11 +35,17 @@ def test_rejection_refuses_each_line_and_restores_the_status(world, rep):
     world.answer(order, line(act("backordered", 100)))
     world.change(*MIXED)
     change = replies.reject(order, by=rep, note="Already packed")
-    assert (written(change)[0][:10], written(change)[2], {code for code, _ in edi.acks(change.reply)}) == (
-        "BCA*00*RJ*",
+    assert (written(change)[0][:10], written(change)[2], edi.acks(change.reply)) == (
+        "BCA*00*RD*",
         "MSG*Already packed",
-        {"IR"},
+        [("IB", "100"), ("IA", "40"), ("IR", "5")],
     )
+    assert [row[1:4] for row in edi.segments(change.reply, "POC")] == [
+        ["1", "RC", "100"],
+        ["2", "RC", "40"],
+        ["3", "RC", ""],
+    ]
+    assert edi.grammar_errors(change.reply) == []
     assert (world.status(order), order.revision) == ("acceptedWithChanges", 1)
 
 
@@ -48,7 +54,7 @@ def test_line_by_line_reply_promises_some_and_refuses_some(world, order, rep):
     own = {1: line(act("accepted", 100), act("backordered", 50, "2027-03-01")), 2: line(act("rejected", 40))}
     change = replies.answer_lines(order, Answer(own), by=rep)
     assert written(change)[0][:10] == "BCA*00*AC*"
-    assert edi.acks(change.reply) == [("IA", "100"), ("IB", "50"), ("IR", "40"), ("IA", "5")]
+    assert edi.acks(change.reply) == [("IA", "100"), ("IB", "50"), ("IA", "40"), ("IA", "5")]
     assert (world.status(order), world.quantities(order)) == ("acceptedWithChanges", {"1": 150, "2": 40, "3": 5})
 
 
@@ -86,7 +92,7 @@ def test_accepting_an_earlier_date_for_the_order_is_a_promise_to_meet_it(world, 
     world.answer(order, line(act("accepted", 100, delivery="2027-01-09")))
     world.change("DTM*002*20270105")
     replies.accept(order, by=rep)
-    assert (world.promises(order)["1"], order.status) == ("100 accepted", "accepted")
+    assert (world.promises(order)["1"], order.status) == ("100 accepted (arrives 5 Jan 2027)", "accepted")
 
 
 def test_confirming_860_agrees_to_the_exceptions(world, rep):
@@ -112,7 +118,7 @@ def test_reply_is_a_revised_855_or_nothing_where_the_partnership_says(
     world, order, rep, settings, purpose, answer, quantities
 ):
     world.configure(**settings)
-    world.change("POC*2*DI", purpose=purpose)
+    world.change(*(["POC*2*DI"] if purpose == "04" else []), purpose=purpose)
     reply = answer(order, by=rep).reply
     assert (reply and [row[2] for row in edi.segments(reply, "PO1")]) == quantities
     assert reply is None or (reply.kind, edi.grammar_errors(reply)) == ("855", [])
@@ -126,11 +132,11 @@ def test_page_says_what_the_buyer_gets_where_a_refusal_cannot_be_expressed(world
     assert "no way to hear a refusal" in page
 
 
-def test_page_warns_that_accepting_replaces_an_exception(world):
+def test_page_shows_the_merged_promise_before_it_is_sent(world):
     order = world.order()
     world.answer(order, line(act("backordered", 100)))
     world.change("POC*1*QD*60")
-    assert "confirms line 1 as the buyer now asks" in text_of(
+    assert "Line 1: you will promise 60 backordered, and the buyer must decide" in text_of(
         world.client(world.rep).get(order.changes.get().get_absolute_url())
     )
 

@@ -133,7 +133,8 @@ class OrderLife(RuleBasedStateMachine):
         statuses, turn = {change.status for change in changes}, lifecycle.whose_turn(order.standing)
         assert ("pending" in statuses) == (order.status in lifecycle.PENDING)
         assert "waiting" not in statuses or not (order.first_answered_at or order.status in lifecycle.FINAL)
-        assert (turn == "supplier") == (order.respond_by is not None)
+        # A hold is the supplier's to finish, with no deadline.
+        assert (turn == "supplier") == (order.respond_by is not None) or (order.has_holds and not order.respond_by)
         moves = {
             "supplier": (lifecycle.Move.ANSWER, lifecycle.Move.REPLY),
             "buyer": (lifecycle.Move.DECIDE,),

@@ -106,4 +106,5 @@ class World:
     def refresh(self, order):
         order.refresh_from_db()
         order.__dict__.pop("header", None)
+        order.__dict__.pop("asked", None)
         return order

@@ -24,5 +24,7 @@ class Command(base.OrderCommand):
             # The order may have been issued again before its cancel was answered.
             order = uses_of(order).filter(status__in=lifecycle.PENDING).last() or order
         change = answer(order, by=COMMAND_LINE)
+        for warning in change.warnings or ():
+            self.stderr.write(warning)
         if change.reply:
             self.print_bytes(change.reply.content)

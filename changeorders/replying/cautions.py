@@ -1,0 +1,38 @@
+"""What a rep should know before accepting a change. The page, the API and the command say the same."""
+
+from collections.abc import Iterable, Iterator
+
+from acknowledgments.values import ITEM, PRICE, SUPPLY
+from changeorders.replying.proposals import Merge
+from portal.core import formats
+
+_MOST = 50
+_REFUSED = {PRICE: "your price", ITEM: "your substitute", SUPPLY: "your quantities or dates"}
+
+
+def about_promises(merges: Iterable[Merge]) -> list[str]:
+    said = [f"Line {each.later.line.label}: {caution}" for each in merges for caution in _about(each)]
+    return formats.first_few(said, _MOST)
+
+
+def _about(merge: Merge) -> Iterator[str]:
+    earlier, later = merge.earlier, merge.later
+    if earlier is None:
+        return
+    if merge.refused:
+        refused = " and ".join(words for facet, words in _REFUSED.items() if facet in merge.refused)
+        yield f"the buyer insists on the order, and refuses {refused}."
+    if earlier.price_changed and later.price != earlier.price:
+        yield f"the price becomes {formats.price(later.price)}, in place of your {formats.price(earlier.price)}."
+    if (
+        ITEM in earlier.exceptions - later.exceptions
+        and later.line.ids == earlier.line.ids
+        and later.confirmed_quantity
+    ):
+        yield f"you will supply {later.line.item or 'the item as ordered'}, with no substitute."
+    if later.line.unit != earlier.line.unit and SUPPLY in earlier.exceptions:
+        yield f"your promise was in {earlier.line.unit}, and each part keeps its share in {later.line.unit}. Check it."
+    if not set(earlier.line.ids) <= set(later.line.ids) and SUPPLY in later.exceptions:
+        yield "it is another item, and what you said about the old one is kept. Check it."
+    if later.needs_decision:
+        yield f"you will promise {later.summary}, and the buyer must decide on that."

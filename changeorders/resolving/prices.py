@@ -1,0 +1,115 @@
+"""What a line of a change does to the price, and to the figures that depend on it."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from changeorders import values
+from changeorders.resolving.ambiguities import LineQuestions
+from changeorders.values import LineRequest, Option
+from portal.core import formats
+from portal.core.formats import EXACT
+from portal.orders.price_checks import per_unit_problem
+from portal.orders.values import OrderLine
+from portal.x12.values import read_number, write_number
+
+# What the buyer sells the item for does not follow from what it pays.
+_RESALE_PRICES = ("RTL", "RES", "MSR")
+_PIECES = {"EA": 1, "PC": 1, "PR": 2, "DZ": 12, "HU": 100, "GS": 144, "TH": 1000}
+_PACKED_UNITS = ("CA", "CS", "CT", "BX", "PK")
+_CONVERTED_PLACES = Decimal("0.000001")
+
+
+def stated_price(request: LineRequest) -> Decimal | None:
+    """A zero is a price only under a code that changes prices. Elsewhere it fills a field that is not meant."""
+    can_be_zero = request.code in (*values.ABOUT_PRICE, *values.VALUES_SENT, *values.OTHER_ITEM, values.ADD)
+    return None if request.price == 0 and not can_be_zero else request.price
+
+
+def repriced(before: OrderLine, after: OrderLine, request: LineRequest, questions: LineQuestions) -> OrderLine:
+    """`after` has the line's new quantity and unit."""
+    price = _price_meant(before, request, questions)
+    if price is None:
+        if request.code == values.PRICE_ONLY:
+            questions.ask("price", "is to get a new price, but the change states none.", [])
+        return after if after.unit == before.unit else _for_other_unit(before, after, questions)
+    if request.per_unit:
+        price *= after.priced_per
+    elif not request.basis and not request.stance and after.unit == before.unit:
+        price = _on_basis(before, price, questions)
+    if before.price is not None and (price - before.price) * request.price_move < 0:
+        direction = "up" if request.price_move > 0 else "down"
+        question = f"is to go {direction} in price, but from {formats.price(before.price)} to {formats.price(price)}."
+        questions.ask("price", question, [Option("stated", f"The new price is {formats.price(price)}")])
+    priced = replace(after, price=price, basis=request.basis or after.basis)
+    # The same price on another basis is only an echo.
+    is_echo = after.price is not None and priced.worth(Decimal(1)) == after.worth(Decimal(1))
+    return after if is_echo else priced
+
+
+def with_current_pricing(before: OrderLine, after: OrderLine, request: LineRequest) -> OrderLine:
+    """A CTP that the change did not restate follows the new quantity, and goes with the old price."""
+    is_repriced = (before.price, before.basis, before.unit) != (after.price, after.basis, after.unit)
+    current = []
+    for pricing in after.details.prices:
+        if pricing in request.details.prices or pricing.kind in _RESALE_PRICES:
+            current.append(pricing)
+        elif not is_repriced:
+            follows = after.quantity != before.quantity == read_number(pricing.quantity)
+            current.append(replace(pricing, quantity=write_number(after.quantity)) if follows else pricing)
+    if tuple(current) == after.details.prices:
+        return after
+    return replace(after, details=replace(after.details, prices=tuple(current)))
+
+
+def _price_meant(line: OrderLine, request: LineRequest, questions: LineQuestions) -> Decimal | None:
+    price = stated_price(request)
+    if price != 0 or request.code in values.ABOUT_PRICE or request.key is not None:
+        return price
+    if not line.price:
+        return None
+    options = [Option("none", f"The price stays {formats.price(line.price)}"), Option("free", "The item is now free")]
+    return price if questions.ask("zero", "comes with a price of zero.", options) == "free" else None
+
+
+def _on_basis(line: OrderLine, price: Decimal, questions: LineQuestions) -> Decimal:
+    if line.priced_per == 1 or not per_unit_problem(line, price):
+        return price
+    per = f"per {formats.quantity(Decimal(line.priced_per))}"
+    on_basis = price * line.priced_per
+    options = [
+        Option("each", f"It is for one, which makes {formats.price(on_basis)} {per}"),
+        Option("basis", f"It is {formats.price(price)} {per}"),
+    ]
+    question = f"is priced at {formats.price(line.price)} {per}, and the change says {formats.price(price)}."
+    return on_basis if questions.ask("basis", question, options) == "each" else price
+
+
+def _for_other_unit(before: OrderLine, after: OrderLine, questions: LineQuestions) -> OrderLine:
+    if not before.price:
+        return after
+    sizes = _pieces_in(before.unit, after), _pieces_in(after.unit, after)
+    if sizes[0] and sizes[1]:
+        units_in_one = EXACT.divide(sizes[1], sizes[0])
+        how, setting = f"at {formats.quantity(units_in_one)} {before.unit} to one", "other_unit"
+    else:
+        # This assumes that the goods are the same, which no saved answer may do unseen.
+        units_in_one = EXACT.divide(before.quantity, after.quantity)
+        how, setting = "so that the line keeps its value", ""
+    converted = before.worth(units_in_one).quantize(_CONVERTED_PLACES, context=EXACT).normalize()
+    options = [
+        Option("same", f"{formats.price(before.price)} is the price in {after.unit}", "", "other_unit", "same-price"),
+        Option(
+            "convert", f"Convert it, {how}: {formats.price(converted)} for one {after.unit}", "", setting, "convert"
+        ),
+    ]
+    question = f"was ordered in {before.unit}. The change is in {after.unit}, and states no price."
+    if questions.ask("conversion", question, options) == "same":
+        return after
+    return replace(after, price=Decimal(write_number(converted)), basis="")
+
+
+def _pieces_in(unit: str, line: OrderLine) -> Decimal | None:
+    if unit in _PIECES:
+        return Decimal(_PIECES[unit])
+    packs = line.details.packs
+    return packs[0].count if unit in _PACKED_UNITS and len(packs) == 1 and not packs[0].inner else None
