@@ -65,7 +65,9 @@ def post(address: str, headers: Mapping[str, str], body: bytes, on_progress: OnP
                 ) as reply:
                     return Answer(url.host, reply.status_code, mime.from_http(reply.headers, _beginning(reply)))
             except (httpx.ConnectError, httpx.ConnectTimeout) as error:
-                problem = _why_no_connection(url, error)
+                # That one address spoke bad HTTPS says more than that another was closed.
+                if not problem or "SSL" in str(error):
+                    problem = _why_no_connection(url, error)
             except httpx.HTTPError as error:
                 raise TransportFailure(f"{url.host} gave no usable answer: {describe(error)}.") from None
         raise TransportFailure(problem)

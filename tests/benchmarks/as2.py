@@ -40,5 +40,6 @@ def run():
     times = medians(3, whole=partial(_open, whole), streamed=partial(_open, streamed), **refusals)
     yield Figure("10 MB, signed and encrypted: time to open", times["whole"] * 1000, "ms")
     yield Figure("The same as BER in pieces: as long as in one piece", times["streamed"] / times["whole"], at_most=2)
+    # The largest message has 70 MB, and a refusal should cost no more than that one would.
     for name in hostile:
-        yield Figure(f"Refusing a message {name}: as long as opening 10 MB", times[name] / times["whole"], at_most=5)
+        yield Figure(f"Refusing a message {name}: as long as opening 10 MB", times[name] / times["whole"], at_most=7)

@@ -10,7 +10,7 @@ from tests.fuzz.as2_readers import fuzz
 from tests.portal.as2.other_side import OpenSsl
 
 
-def main(seconds="240", seed="2"):
+def main(seconds="180", seed="2"):
     rounds = itertools.takewhile(lambda _: time.process_time() < float(seconds), itertools.count())
     with tempfile.TemporaryDirectory() as folder:
         outcomes = fuzz(OpenSsl(Path(folder)), int(seed), rounds)

@@ -1,7 +1,9 @@
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connections
 from django.utils import timezone
 
 from portal.as2 import keys, owed_mdns, pairs, receiving
@@ -120,6 +122,21 @@ def test_a_repeat_or_a_replay_is_stored_once_and_confirmed_again(pair):
     anew_headers, signed_anew = http_of(their_message(ORDER, digest_alg="sha512"))
     for message_id in (headers["Message-ID"].strip("<>"), "<replayed-again@elsewhere>"):
         assert b"; processed\r\n" in post(anew_headers | {"Message-ID": message_id}, signed_anew).content
+    assert InboundFile.objects.count() == 1
+
+
+@pytest.mark.django_db(transaction=True)
+def test_copies_that_arrive_together_are_stored_once(pair):
+    message = http_of(their_message(ORDER))
+
+    def send(_):
+        try:
+            return b"; processed\r\n" in post(*message).content
+        finally:
+            connections.close_all()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(send, range(4))) == [True] * 4
     assert InboundFile.objects.count() == 1
 
 

@@ -1,9 +1,12 @@
 import io
+import socket
 import zipfile
 from datetime import timedelta
+from ipaddress import ip_address
 
 import pytest
 import time_machine
+from cryptography import x509
 from django.urls import reverse
 from django.utils import timezone
 
@@ -15,8 +18,10 @@ from portal.as2.protocol.unpacking import Unpacked
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import dispatch
 from portal.partners.actors import SYSTEM
+from tests.portal.as2 import server
 from tests.portal.as2.other_side import THEM, US, OpenSsl, http_of, identity, organisation
 from tests.portal.as2.scenes import connect, post
+from tests.support.certificates import server_context
 from tests.support.forms import text_of
 
 
@@ -206,3 +211,18 @@ def test_sending_passes_the_address_guard(buyer, reply, settings):
     settings.TRANSPORT_NETWORKS = []
     assert "not a public address" in deliver(reply).problem
     assert buyer.posts == []
+
+
+def test_https_needs_a_trusted_certificate(world, reply, settings, tmp_path):
+    with server.serving(server_context(tmp_path / "server.pem", x509.IPAddress(ip_address("127.0.0.1")))) as secure:
+        connect(world.partnership, f"{secure.url}/in")
+        assert "its HTTPS certificate" in deliver(reply).problem
+        settings.WEBHOOK_CA_FILE = str(tmp_path / "server.pem")
+        assert deliver(reply, minutes=1).delivered_at
+
+
+def test_a_partner_that_never_answers_is_hung_up_on(world, reply, settings):
+    settings.TRANSPORT_TIMEOUT_SECONDS = 0.1
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        connect(world.partnership, f"http://127.0.0.1:{silent.getsockname()[1]}/in")
+        assert "gave no usable answer" in deliver(reply).problem

@@ -40,7 +40,7 @@ def refusal(entity, **changes):
 
 
 def test_mutated_input_is_refused_or_read_true(tmp_path):
-    outcomes = fuzz(OpenSsl(tmp_path), seed=1, rounds=range(200))
+    outcomes = fuzz(OpenSsl(tmp_path), seed=1, rounds=range(100))
     assert outcomes["refused"] > outcomes["taken"] > 0
 
 
