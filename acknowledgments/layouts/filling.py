@@ -202,7 +202,9 @@ def _tidy(values: list[str], row: LayoutRow) -> bool:
     """Takes away each qualifier that has lost its value, and says whether the segment is still worth writing."""
     definition = SEGMENTS.get(row.tag)
     for letter, positions in definition.rules if definition else ():
-        if letter != "R" and not all(at < len(values) and values[at] for at in positions):
+        if letter == "R" or positions[0] >= len(values):
+            continue
+        if not all(at < len(values) and values[at] for at in positions):
             for at in positions if letter == "P" else positions[:1]:
                 if at < len(values):
                     values[at] = ""

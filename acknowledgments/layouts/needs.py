@@ -55,7 +55,20 @@ def needs_of(profile: Profile) -> Needs:
 def line_lacks(answered: AnsweredLine, profile: Profile) -> list[tuple[Lack, int | None]]:
     """What the line alone shows that the 855 could not carry, each with its part's index."""
     layouts = profile.layouts
-    return _line_lacks(answered, layouts, profile.price_in) if layouts.documents["855"].is_own else []
+    if not layouts.documents["855"].is_own or _is_plainly_accepted(
+        answered, _needs(layouts, profile.price_in, profile.extras)
+    ):
+        return []
+    return _line_lacks(answered, layouts, profile.price_in)
+
+
+def _is_plainly_accepted(answered: AnsweredLine, needs: Needs) -> bool:
+    """As most lines are. That answer has been tried on the layout already."""
+    action, *others = answered.answer.actions
+    given = {"ship": action.ship_date, "delivery": action.delivery_date, "note": action.note}
+    is_complete = answered.price is not None and all(given.get(name, True) for name in needs.to_accept)
+    is_plain = not (others or action.note or action.reason or answered.is_exception)
+    return is_plain and is_complete and ActionStatus.ACCEPTED not in needs.refused
 
 
 def _line_lacks(answered: AnsweredLine, layouts: Layouts, price_in: str) -> list[tuple[Lack, int | None]]:

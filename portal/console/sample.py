@@ -107,7 +107,10 @@ def require_usable(profile: Profile) -> None:
     if unknown := sorted(profile.reason_codes.keys() - REASONS.keys()):
         raise Refusal(f"reason_codes: there is no reason called {', '.join(unknown)}.")
     refuse(list(_unknown_reasons(profile)))
-    if problems := sample_855(profile).problems:
+    sample = sample_855(profile)
+    # A layout whose rows depend on the order may have nothing to write for the made-up one.
+    is_excused = not sample.lines and profile.layouts.documents["855"].depends_on_order
+    if (problems := sample.problems) and not is_excused:
         raise Refusal(*(f"The sample 855 could not be sent. {problem}" for problem in problems))
 
 

@@ -112,6 +112,12 @@ class Layout:
         return frozenset((row.section, row.tag) for row in self.rows if row.form == "standard")
 
     @cached_property
+    def depends_on_order(self) -> bool:
+        """Whether the order's values, or a field's, decide which rows are written."""
+        conditions = (*self.lines_when, *self.send_when, *(each for row in self.rows for each in row.conditions))
+        return any(each.source.is_buyers or each.source.owner == "field" for each in conditions)
+
+    @cached_property
     def has_acks(self) -> bool:
         return any(row.tag == "ACK" for row in self.action)
 
