@@ -66,6 +66,8 @@ def status_code(answered: AnsweredLine, action: Action, profile: Profile) -> str
 def line_outcome(answered: AnsweredLine) -> str:
     if answered.is_rejected:
         return "rejected"
+    if answered.is_unordered:
+        return "changed"
     if not answered.is_exception:
         return "accepted"
     kinds = {kind for action in answered.answer.actions for kind in kinds_of(answered, action)}

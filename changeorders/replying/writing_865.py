@@ -7,14 +7,15 @@ from datetime import date
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.x12 import lines as x12_lines
-from acknowledgments.x12.writing import ORIGINAL, vendor_reference_rows
+from acknowledgments.x12.writing import ORIGINAL
 from changeorders import values
+from changeorders.replying.layout_865 import Loop, lay_out
 from changeorders.replying.plans import Plan
 from changeorders.resolving.quantities import OLD_NEW
 from changeorders.values import LineEffect, LineRequest
 from changeorders.x12.writing_860 import line_request, poc_row
 from portal.partners.profiles import REFUSED_CHANGE, Profile
-from portal.x12.values import hash_total, write_date, write_number
+from portal.x12.values import write_date, write_number
 from portal.x12.writer import Prose, Row
 
 
@@ -32,20 +33,15 @@ def write_865(plan: Plan, profile: Profile, version: str, today: date) -> list[R
     promises = {each.line.key: each for each in plan.as_asked[1]}
     entries = list(_entries(plan, promises, profile))
     verdict = _verdict(plan, entries)
-    rows: list[Row] = [
-        (
-            *("BCA", ORIGINAL, verdict, header.number, header.release, plan.change.sequence, write_date(header.day)),
-            *("", "", Prose(answer.supplier_order_number), write_date(today)),
-        ),
-        *vendor_reference_rows(header, profile),
-        *x12_lines.note_rows("", answer.note_title, answer.note, profile, version),
-    ]
+    beginning = (
+        *("BCA", ORIGINAL, verdict, header.number, header.release, plan.change.sequence, write_date(header.day)),
+        *("", "", Prose(answer.supplier_order_number), write_date(today)),
+    )
+    loops = []
     for entry in entries:
         promise = promises.get(entry.effect.after.key) if entry.effect else None
-        write = _refusal_rows if entry.is_refused else _acceptance_rows
-        rows += write(entry, promise, profile, version)
-    quantities = [row[3] for row in rows if row[0] == "POC"]
-    return [*rows, ("CTT", str(len(quantities)), str(hash_total(quantities)))]
+        loops.append((_refusal if entry.is_refused else _acceptance)(entry, promise, profile))
+    return lay_out(plan, beginning, loops, profile, version, today)
 
 
 def _verdict(plan: Plan, entries: list[_Entry]) -> str:
@@ -98,29 +94,29 @@ def _is_promised_anew(plan: Plan, key: int) -> bool:
     return bool(before and now and (before.actions, before.price) != (now.actions, now.price))
 
 
-def _acceptance_rows(entry: _Entry, promise: AnsweredLine | None, profile: Profile, version: str) -> list[Row]:
+def _acceptance(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -> Loop:
     if promise is None:
-        return [poc_row(_without_price(entry.request)), _verdict_row(profile.codes.deleted, entry.effect)]
+        return _unpromised(entry, poc_row(_without_price(entry.request)), profile.codes.deleted)
     request = _at_promised_price(entry.request, promise, profile)
     is_about_quantity = request.code in values.ABOUT_QUANTITY and request.code not in values.OTHER_ITEM
     if not is_about_quantity and request.second not in (0, promise.line.quantity):
         request = replace(request, second=None)
-    return [poc_row(request), *_promise_rows(promise, profile, version)]
+    return Loop(poc_row(request), promise)
 
 
-def _refusal_rows(entry: _Entry, promise: AnsweredLine | None, profile: Profile, version: str) -> list[Row]:
+def _refusal(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -> Loop:
     code, effect = profile.codes.change_refused, entry.effect
     if code != REFUSED_CHANGE:
-        return [poc_row(entry.request), _verdict_row(code, effect)]
+        return _unpromised(entry, poc_row(entry.request), code)
     before = effect.before if effect else None
     if before is None or before.cancelled:
         # Nothing stands for a line that the order lacks. One that was to be added is a rejected item.
         bare = LineRequest(entry.request.code, entry.request.line_id, ids=entry.request.ids)
-        return [_marked_refused(bare), *([_verdict_row(profile.codes.rejected, effect)] if effect else [])]
+        return _unpromised(entry, _marked_refused(bare), profile.codes.rejected if effect else "")
     standing = line_request(LineEffect(before, before), OLD_NEW)
     if promise is None:
-        return [_marked_refused(standing)]
-    return [_marked_refused(_at_promised_price(standing, promise, profile)), *_promise_rows(promise, profile, version)]
+        return _unpromised(entry, _marked_refused(standing))
+    return Loop(_marked_refused(_at_promised_price(standing, promise, profile)), promise)
 
 
 def _marked_refused(request: LineRequest) -> Row:
@@ -138,9 +134,10 @@ def _without_price(request: LineRequest) -> LineRequest:
     return replace(request, price=None, basis="")
 
 
-def _promise_rows(promise: AnsweredLine, profile: Profile, version: str) -> list[Row]:
-    pricing = x12_lines.pricing_rows(promise, profile)
-    return [*pricing, *x12_lines.ack_rows(promise, profile), *x12_lines.line_note_rows(promise, profile, version)]
+def _unpromised(entry: _Entry, poc: Row, code: str = "") -> Loop:
+    """With an ACK of this code, if one is given."""
+    verdict = [_verdict_row(code, entry.effect)] if code else []
+    return Loop(poc, None, verdict, entry.effect.after if entry.effect else None, entry.is_refused)
 
 
 def _verdict_row(code: str, effect: LineEffect | None) -> Row:

@@ -83,7 +83,11 @@ def deleted_by(change: Change) -> list[OrderLine]:
     """The lines that the buyer's system deleted by an answered change, as they stood."""
     if change.status != Change.Status.ACCEPTED or change.from_portal or change.effect is None:
         return []
-    lines = (each for each in change.effect.lines if each.after.cancelled and each.after.key not in change.refused_keys)
+    lines = (
+        each
+        for each in change.effect.as_sent.lines
+        if each.after.cancelled and each.after.key not in change.refused_keys
+    )
     return [each.before for each in lines if each.before and not each.before.cancelled]
 
 
