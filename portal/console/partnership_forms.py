@@ -289,7 +289,7 @@ class SettingsForm(_PartnershipForm):
             )
         if self.declared:
             own = Section("What this buyer's replies need", tuple(self.declared), style="pairs")
-            self.SECTIONS = (*self.SECTIONS[:2], own, *self.SECTIONS[2:])  # type: ignore[misc]
+            self.SECTIONS = (*self.SECTIONS[:2], own, *self.SECTIONS[2:])  # type: ignore[assignment, misc]
 
     def _is_new_name(self, side: str, name: str) -> bool:
         return bool(name.casefold() != self.initial[f"{side}_name"].casefold())
