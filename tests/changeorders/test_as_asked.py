@@ -108,7 +108,9 @@ def test_migration_finds_the_asked_order_of_every_stored_revision(world):
     expected = [world.refresh(order).asked_at(number) for number in (2, 3, 4)]
     Revision.objects.update(asked=None)
     Order.objects.update(has_holds=False)
-    Change.objects.filter(order=held).update(result={"header_before": {"number": "7002"}, "header_after": {"number": "7002"}})
+    Change.objects.filter(order=held).update(
+        result={"header_before": {"number": "7002"}, "header_after": {"number": "7002"}}
+    )
 
     then = MigrationLoader(connection).project_state(("changeorders", "0003_asked_orders"))
     import_module("changeorders.migrations.0003_asked_orders").fill(then.apps, SimpleNamespace(connection=connection))

@@ -19,7 +19,11 @@ SCHEDULED = ["PO1*1*100*EA*1**VN*A", "SCH*50*EA***002*20270110", "SCH*50*EA***00
         (act("accepted", 100, "2027-01-10"), "100 accepted (ships 10 Jan 2027)", "accepted"),
         (act("accepted", 100, "2027-01-22"), "100 accepted (ships 22 Jan 2027, 2 days late)", "accepted"),
         (act("accepted", 100, "2027-01-09"), "100 accepted (ships 9 Jan 2027, 1 day early)", "acceptedWithChanges"),
-        (act("accepted", 100, None, "2027-01-26"), "100 accepted (arrives 26 Jan 2027, 1 day late)", "acceptedWithChanges"),
+        (
+            act("accepted", 100, None, "2027-01-26"),
+            "100 accepted (arrives 26 Jan 2027, 1 day late)",
+            "acceptedWithChanges",
+        ),
         (act("backordered", 100, None, "2027-01-15"), "100 backordered (arrives 15 Jan 2027)", "acceptedWithChanges"),
     ],
 )

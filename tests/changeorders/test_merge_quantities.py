@@ -142,3 +142,17 @@ def test_list_price_is_not_echoed_beside_another_price(world):
     order = answered(world, lines=["PO1*1*10*EA*9*NT*VN*BOOK", "CTP**SLP*10*10*EA*DIS*.9"])
     assert told(send(world, order, "POC*1*QI*12").reply, "CTP") == ["CTP**SLP*10*12*EA*DIS*.9"]
     assert told(send(world, order, "POC*1*PC***EA*8").reply, "CTP") == []
+
+
+def test_worked_example_of_the_manual(world):
+    promise = line(act("accepted", 60), act("backordered", 40, "2027-03-01"), price="3")
+    order = answered(world, promise, header=["DTM*010*20270310"])
+    verdicts = [verdict(agree_by_860(world, order).reply)]
+    for segment in ("POC*1*QD*80**EA*2.5", "DTM*010*20270110"):
+        verdicts.append(verdict(send(world, order, segment).reply))
+    assert (
+        world.promises(order)["1"] == "60 accepted (at 3.00); 20 backordered (at 3.00, ships 1 Mar 2027, 50 days late)"
+    )
+    verdicts.append(verdict(send(world, order, "POC*1*PC***EA*2.5").reply))
+    assert verdicts == ["AT", "AT", "AC", "AC"]
+    assert world.promises(order)["1"] == "60 accepted; 20 backordered (ships 1 Mar 2027, 50 days late)"

@@ -6,7 +6,7 @@ from changeorders import clarifying
 from changeorders.replying import replies
 from tests.changeorders.stories import send, told
 from tests.support import edi
-from tests.support.pages import text_of
+from tests.support.forms import text_of
 from tests.support.samples import ecgrid_json, ecgrid_order
 
 STORES = ["PO1*1*100*EA*2**VN*BOLT", "SDQ*EA*92*0101*50*0102*30*0103*20"]
