@@ -25,6 +25,7 @@ def describe(order: Order) -> dict[str, Any]:
         "supplier": order.partnership.supplier.name,
         "test": order.is_test,
         "status": order.status,
+        "void": order.voided_at is not None,
         "turn": lifecycle.whose_turn(order.standing) or None,
         "respondBy": order.respond_by.isoformat() if order.respond_by else None,
         "revision": order.revision,

@@ -45,6 +45,7 @@ class OrderSummary(TypedDict):
     supplier: str
     test: bool
     status: Status
+    void: bool
     revision: int
     receivedAt: str | None
     respondBy: str | None
@@ -229,6 +230,7 @@ def order_summary(order: Order) -> OrderSummary:
         "supplier": order.partnership.supplier.name,
         "test": order.is_test,
         "status": Status(order.status),
+        "void": order.voided_at is not None,
         "revision": order.revision,
         "receivedAt": _moment(order.received_at),
         "respondBy": _moment(order.respond_by),

@@ -1,8 +1,10 @@
 """Which values an admin can supply for a faulty document, and whether those that were typed will do."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
+from portal.core import stored_json
 from portal.core.errors import Refusal
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import rulings
@@ -33,7 +35,7 @@ class BadValue(Refusal):
         self.place = place
 
 
-def errors_of(document: InboundDocument) -> list[Fault]:
+def _errors_of(document: InboundDocument) -> list[Fault]:
     return errors_in(map(Fault.from_json, document.faults))
 
 
@@ -41,7 +43,7 @@ def blanks_of(document: InboundDocument) -> list[Blank]:
     """None unless supplying them, and accepting any wrong count, would leave nothing wrong."""
     if document.cause != Cause.FAULTY:
         return []
-    errors = [fault for fault in errors_of(document) if not rulings.is_wrong_count(fault)]
+    errors = [fault for fault in _errors_of(document) if not rulings.is_wrong_count(fault)]
     if not 0 < len(errors) <= _MOST_BLANKS or not all(_is_about_a_value(document, fault) for fault in errors):
         return []
     lines = document.text.split("\n")
@@ -77,12 +79,13 @@ def checked_values(document: InboundDocument, typed: Mapping[str, str]) -> dict[
         splits = document.separator and document.separator in value
         if splits or not value.isprintable() or len(value) > _LONGEST_VALUE:
             raise BadValue(place, f"{quoted(value)} cannot stand in {blank.label}.")
-    if document.separator:
-        _require_readable(document, values)
+    _require_readable(document, values)
     return values
 
 
 def _require_readable(document: InboundDocument, values: Mapping[str, str]) -> None:
-    for fault in errors_in(rulings.amended(rulings.stored_parcel(document), values).faults):
-        if fault.element and rulings.place_of(fault) in values:
+    trial = copy(document)
+    trial.ruled = stored_json.dump(replace(document.ruling, values={**document.ruling.values, **values}))
+    for fault in errors_in(rulings.stored_parcel(trial).faults):
+        if rulings.place_of(fault) in values:
             raise BadValue(rulings.place_of(fault), f"That will not do: {fault.message}.")

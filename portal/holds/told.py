@@ -21,10 +21,10 @@ def told_of_document(document: InboundDocument) -> str:
     receipt = document.receipt
     if receipt is None:
         return "No receipt has been sent, so the buyer's system has been told nothing about this document."
-    fate = _fate(receipt)
+    fate = _fate(receipt, "The receipt")
     if _accepts(receipt, document):
         return f"Our receipt (997) says that it arrived and could be read, so the buyer counts on it. {fate}"
-    return f"Our receipt (997) rejects this document, so the buyer may send it again. {fate} No second receipt follows."
+    return f"Our receipt (997) rejects this document, so the buyer may send it again. {fate} No other follows."
 
 
 def told_of_order(order: Order) -> Iterator[str]:
@@ -50,9 +50,9 @@ def _accepts(receipt: OutboundDocument, document: InboundDocument) -> bool:
     return verdict.accepts(verdict.on_set(document.kind, control))
 
 
-def _fate(sent: OutboundDocument) -> str:
+def _fate(sent: OutboundDocument, name: str = "It") -> str:
     if sent.receipt == OutboundDocument.Receipt.REJECTED:
         return "The buyer's system rejected it."
     if sent.delivered_at:
-        return f"It was delivered on {moment(sent.delivered_at)}."
-    return "It was withheld." if sent.closed_at else "It has not been delivered yet."
+        return f"{name} was delivered on {moment(sent.delivered_at)}."
+    return f"{name} was withheld." if sent.closed_at else f"{name} has not been delivered yet."

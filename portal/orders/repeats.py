@@ -110,7 +110,7 @@ def _with_other_content(value: PurchaseOrder, same: Sequence[Order]) -> Case:
         reason = f"{here}: it began as a blanket order, and this looks like a release, but has no number of its own."
         # A second release must not take the place of the first without a word.
         is_first = order.header.order_type in _BLANKETS and order.status not in lifecycle.PENDING
-        may_remember = is_first or order.partnership.profile.on_blanket_release != Choice.REPLACEMENT
+        may_remember = is_first or order.partnership.profile.on_blanket_release != "replacement"
         return Case([order], reason=reason, choices=either, setting="on_blanket_release" if may_remember else "")
     if _is_another_season(value, order):
         reason = f"{here}, dated {order.header.day:%d %b %Y}. The buyer may be using the number again."
@@ -194,7 +194,7 @@ def _without_its_order(
         return replace(case, setting="on_unknown_replacement")
     if len(releases) != 1 or not _is_later_revision(release, releases[0]):
         return case
-    if cancels and still_open and partnership.profile.on_new_release == Choice.REPLACEMENT:
+    if cancels and still_open and partnership.profile.on_new_release == "replacement":
         return Case(still_open, Choice.CANCEL)
     is_whole = value.purpose == REPLACE or (value.purpose == CHANGE and not left_out(value, releases[0]))
     return replace(case, setting="on_new_release") if is_whole else case
@@ -274,7 +274,7 @@ def _was_taken_already(document: InboundDocument, order: Order) -> bool:
 
 def _began_as_a_replacement(order: Order) -> bool:
     source = InboundDocument.objects.filter(pk__in=order.revisions.filter(number=1).values("source")).first()
-    if source is None or not source.separator:
+    if source is None:
         return False
     first: PurchaseOrder | None = rulings.stored_parcel(source).reading.value
     return first is not None and first.purpose in _ABOUT_AN_ORDER

@@ -1,6 +1,7 @@
 """The admin's home: what needs attention, each with its next step."""
 
 from collections import Counter
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -23,7 +24,7 @@ def attention_page(request: HttpRequest) -> HttpResponse:
     shown = {kind: count for kind, count in counts.items() if kind.key == request.GET.get("show")}
     is_narrowed = any(shown.values())
     listing = attention.Listing(shown if is_narrowed else counts)
-    context = {
+    context: dict[str, Any] = {
         "page": Paginator(listing, _PAGE_SIZE).get_page(request.GET.get("page")),  # type: ignore[arg-type]
         "tabs": [(key, label, count) for (key, label), count in tabs.items() if count],
         "show": request.GET.get("show") if is_narrowed else "",

@@ -62,6 +62,11 @@ def _send_997(file: InboundFile, enclosure: Enclosure, router: Router) -> None:
     group = enclosure.group
     documents = file.documents.filter(position__gte=enclosure.first, position__lt=enclosure.first + len(group.sets))
     partnership = _recipient(router, enclosure.origin, documents.values_list("partnership_id", flat=True).first())
+    origin = enclosure.origin
+    if not partnership and (assigned := documents.filter(ruled__has_key="partnership").defer("text").first()):
+        # No partnership has these ids, but an admin has said whose the document is.
+        partnership = assigned.partnership if assigned.cause != Cause.NOT_LIVE else None
+        origin = assigned.envelope
     if not partnership or not partnership.profile.send_997:
         return
     verdicts: list[list[Fault]] = [[] for _ in group.sets]
@@ -78,7 +83,7 @@ def _send_997(file: InboundFile, enclosure: Enclosure, router: Router) -> None:
             verdicts[index] = [fault for fault in stored if fault.severity == "error" and fault not in enveloping]
     judged = replace(_as_trusted(group, partnership), sets=sets)
     rows = write_997(_as_trusted(enclosure.interchange, partnership), judged, verdicts)
-    if receipt := _send(file, group.position, partnership, "997", rows, enclosure.origin):
+    if receipt := _send(file, group.position, partnership, "997", rows, origin):
         documents.update(receipt=receipt)
 
 

@@ -16,6 +16,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from portal.api.models import Token
 from tests.acknowledgments.json_format.messages import action, item
 from tests.support import edi
 from tests.support.world import act, line
@@ -42,6 +43,8 @@ def real_ids(world, buyer):
     world.ingest(edi.change_860("POC*1*QI*150**EA", po="CHANGED"))
     document = world.answer(excepted, line(act("backordered", 100))).document
     ids = {"order_id": excepted.pk, "document_id": document.pk, "file_id": buyer.upload("ISA").json()["id"]}
+    ids["hold_id"] = str(world.ingest(edi.order_850(["PO1*1*many*EA"], po="HELD"))[0].pk)
+    Token.objects.filter(pk=buyer.token.pk).update(settles=True)
     on_change = {"order_id": changed.pk, "change_id": changed.changes.get().pk}
     return lambda path: on_change if "change" in path else {name: ids[name] for name in ids if name in path}
 

@@ -52,7 +52,7 @@ def test_an_order_is_moved_only_among_its_buyers_suppliers(world, settler):
     away = {"action": "move", "to": str(world.other_partnership.pk), "reason": "Theirs"}
     assert settler.post(path, away).status_code == 422
     done = settler.post(path, away | {"to": str(dunmore.pk)}).json()
-    assert (done["order"]["status"], done["movedOrderId"]) == ("cancelled", str(newest().pk))
+    assert (done["order"]["void"], done["movedOrderId"]) == (True, str(newest().pk))
     assert done["told"][-1] == "The supplier has sent no answer."
 
 

@@ -174,10 +174,10 @@ def test_the_list_leads_to_waiting_senders_and_finds_partnerships(world, admin):
     assert "Millbrook" not in page.text
 
 
-def test_an_admin_lands_in_the_inbox_only_while_something_is_held(world, admin):
-    assert admin.get("/").url == reverse("partnerships")
+def test_an_admin_lands_on_a_strangers_order_only_while_it_is_held(world, admin):
+    assert "Nothing needs you" in admin.get("/", follow=True).text
     world.ingest(strangers_order())
-    assert admin.get("/").url == reverse("attention")
+    assert "Say whose it is" in admin.get("/", follow=True).text
 
 
 def test_markup_in_an_orders_names_stays_text(world, admin):

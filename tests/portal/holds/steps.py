@@ -8,6 +8,7 @@ from portal.orders.lookup import find_order
 from portal.orders.models import Order
 from portal.partners.actors import SYSTEM
 from tests.support import edi
+from tests.support.world import act, line
 
 SEVENTY = ["PO1*1*70*EA*2.5**VN*HINGE-6"]
 BRACES = list(edi.LINES[2:])
@@ -58,3 +59,8 @@ def second_supplier(world):
     """Dunmore shares Tindale's ids, and is told apart by its vendor number."""
     partnership = world.partners("MILLBROOK", "", "TINDALE", "Dunmore Tools", vendor_number="88")
     return partnership, world.person("Dora Dunmore", partnership.supplier)
+
+
+def reject(world, order):
+    reason = {"reason": "outOfStock"}
+    return world.answer(order, line(act("rejected", 100, **reason)), line(act("rejected", 40, **reason)))

@@ -1,10 +1,12 @@
 import io
 import json
+from decimal import Decimal
 
 import pytest
 from django.core.management import call_command
 
-from tests.portal.holds.steps import SEVENTY, newest, second_supplier, take
+from changeorders import raising
+from tests.portal.holds.steps import SEVENTY, newest, reject, second_supplier, take
 from tests.support import edi
 
 
@@ -48,3 +50,16 @@ def test_a_cancel_can_be_answered_after_its_order_was_issued_again(world):
     run("change", edi.PO, "--accept")
     assert (world.status(old), newest().status) == ("cancelled", "awaitingResponse")
     assert "Cancelled" in run("order", edi.PO, "--earlier")
+
+
+def test_a_held_change_that_was_made_in_the_portal_is_listed_and_settled(world):
+    world.configure(choreography="strict")
+    order = world.order()
+    edit = raising.edit_line(order.open_lines()[0], raising.Wish(quantity=Decimal(60)))
+    change = raising.raise_change(order, [edit], raising.Wish(), by=world.actor(world.buyer))
+    reject(world, order)
+    (held,) = json.loads(run("held", "--json"))["documents"]
+    assert (held["id"], held["choices"]) == (f"change-{change.pk}", ["dismiss"])
+    assert change.get_absolute_url() in world.client(world.admin).get("/to-do/").text
+    run("resolve", held["id"], "--as", "dismiss")
+    assert run("held") == "Nothing is held.\n"

@@ -13,14 +13,9 @@ from portal.holds.told import told_of_order
 from portal.orders.models import Order
 from portal.partners import partnerships
 from portal.partners.actors import SYSTEM
-from tests.portal.holds.steps import SEVENTY, newest, second_supplier, settle, take
+from tests.portal.holds.steps import SEVENTY, newest, reject, second_supplier, settle, take
 from tests.support import edi
 from tests.support.world import act, line
-
-
-def reject(world, order):
-    reason = {"reason": "outOfStock"}
-    return world.answer(order, line(act("rejected", 100, **reason)), line(act("rejected", 40, **reason)))
 
 
 def test_a_void_order_waits_for_nobody_sends_nothing_and_counts_nowhere(world):

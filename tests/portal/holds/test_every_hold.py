@@ -1,6 +1,9 @@
 """Walks every cause of a hold. A new cause needs a scene here, a way out that works, and a row in the manual."""
 
+import gzip
+import io
 import re
+import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,9 +19,18 @@ from portal.holds.ways import ways_of
 from portal.orders import updates
 from portal.partners import partnerships
 from portal.partners.actors import SYSTEM
-from tests.portal.holds.steps import SEVENTY, cancelled_order, choices, dated, second_supplier, settle, the_hold, typed
+from tests.portal.holds.steps import (
+    SEVENTY,
+    cancelled_order,
+    choices,
+    dated,
+    reject,
+    second_supplier,
+    settle,
+    the_hold,
+    typed,
+)
 from tests.support import edi
-from tests.support.world import act, line
 
 MANUAL = Path(__file__).parents[3] / "docs" / "holds.md"
 
@@ -40,6 +52,14 @@ def sending(*contents):
 
 def after_the_order(content):
     return sending(edi.order_850(), content)
+
+
+def zipped(*contents):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for number, content in enumerate(contents):
+            archive.writestr(f"{number}.edi", content)
+    return data.getvalue()
 
 
 def from_another_buyers_user(world, patch):
@@ -73,7 +93,7 @@ def open_when_the_order_is_rejected(world, patch):
     world.configure(choreography="strict")
     order = world.order()
     world.change("POC*1*QD*70**EA")
-    world.answer(order, line(act("rejected", 100, reason="outOfStock")), line(act("rejected", 40, reason="outOfStock")))
+    reject(world, order)
 
 
 def fail(*_):
@@ -127,6 +147,16 @@ SCENES = {
         Cause.NO_ORDER, after_the_order(edi.order_850(purpose="01", release="2")), ("cancel",)
     ),
     "a stray receipt": Scene(Cause.UNMATCHED, sending(edi.wrap("997", ["AK1*PR*77", "AK9*A*1*1*1"]))),
+    "a stray verdict": Scene(
+        Cause.UNMATCHED, sending(edi.wrap("824", ["BGN*00*A1*20261214", "OTI*TR*PO*9999*****77*1*855"]))
+    ),
+    "a damaged archive": Scene(Cause.FAULTY, sending(gzip.compress(edi.order_850().encode())[:-30])),
+    "a garbled quantity in an archive": Scene(
+        Cause.FAULTY,
+        sending(zipped(edi.order_850(po="SOUND"), edi.order_850(["PO1*1*1OO*EA"]))),
+        ("supply",),
+        {"values": {"": "100"}},
+    ),
     "other content": Scene(
         Cause.REFUSED, after_the_order(edi.order_850(header=["MSG*RUSH"])), ("replacement", "new", "cancel")
     ),

@@ -77,6 +77,8 @@ def test_a_value_is_supplied_for_a_change(world):
 def test_a_value_is_supplied_for_an_ecgrid_change(world):
     order = world.order()
     take(world, ecgrid_json(ecgrid_order(orderLineItem=[ecgrid_line("QD", invoiceQty="sixty")])))
+    with pytest.raises(Refusal, match="not a plain number"):
+        settle(world, "supply", values={"": "six tens"})
     settle(world, "supply", values={"": "60"})
     assert world.quantities(order) == {"1": 60, "2": 40}
 
@@ -136,3 +138,10 @@ def test_a_changes_reading_can_be_remembered(world):
     settle(world, "40", remember=True)
     world.change("POC*2*QD*40*10*CA", sequence="2")
     assert world.quantities(order) == {"1": 40, "2": 30}
+
+
+def test_a_document_that_is_given_to_a_supplier_gets_its_receipt(world):
+    take(world, edi.order_850(receiver="TINDAL"))
+    settle(world, "supplier")
+    assert verdicts() == ["A", "A"]
+    assert edi.segments(OutboundDocument.objects.get(), "GS")[0][2] == "TINDALE"
