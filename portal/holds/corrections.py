@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from acknowledgments.submission import close_drafts
@@ -104,6 +104,8 @@ def _hand_over(order: Order, to: Partnership, why: str, by: Actor) -> list[Inbou
     documents = list(ours.filter(status__in=(_Inbound.APPLIED, _Inbound.HELD)).defer("text").order_by("pk"))
     # A change that the first supplier refused is still what the buyer wants. One that was withdrawn is not.
     withdrawn = order.changes.filter(status=Change.Status.REJECTED, result__isnull=True)
+    # One that the buyer's own void took back runs again too, or that void would cancel the order.
+    withdrawn = withdrawn.exclude(answered_by=F("author"))
     dropped = set(withdrawn.values_list("source", flat=True))
     documents = [document for document in documents if document.pk not in dropped]
     original = order.revisions.values_list("source", flat=True).get(number=1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
-from changeorders import clarifying
+from changeorders import clarifying, queue
 from changeorders.models import Change
 from changeorders.values import Doubt
 from portal.core.errors import Refusal, Stale
@@ -17,6 +17,7 @@ from portal.exchange.models import InboundDocument, InboundFile
 from portal.holds import supplying, ways
 from portal.holds.finding import Hold, find_hold
 from portal.holds.ways import Way
+from portal.orders import updates
 from portal.partners import audit, partnerships
 from portal.partners.actors import Actor
 
@@ -191,8 +192,11 @@ def _resolve_change(hold: Hold, change: Change, resolution: Resolution, by: Acto
     if way.name != ways.DISMISS:
         picked = _answers(change.doubts, resolution)
         change = clarifying.clarify(change, picked, remember=resolution.remember, by=by)
-        is_held = change.status == Change.Status.HELD
-        return Outcome(Status.HELD, change.hold_reason, thread) if is_held else Outcome(Status.APPLIED, "", thread)
+        if resolution.remember:
+            _read_others_again(change)
+        if change.status == Change.Status.HELD:
+            return Outcome(Status.HELD, change.hold_reason, thread)
+        return Outcome(Status.DUPLICATE if change.status == Change.Status.REJECTED else Status.APPLIED, "", thread)
     if resolution.remember:
         _remember(hold, way, by)
     clarifying.withdraw(change, by=by)
@@ -203,9 +207,20 @@ def _resolve_change(hold: Hold, change: Change, resolution: Resolution, by: Acto
     return Outcome(Status.DISMISSED, resolution.reason, thread)
 
 
+def _read_others_again(change: Change) -> None:
+    held = Change.objects.filter(order__partnership=change.order.partnership_id, status=Change.Status.HELD)
+    for order_id in sorted(set(held.values_list("order", flat=True)) - {change.order_id}):
+        queue.refresh(updates.lock_order(order_id))
+
+
 def _answers(doubts: list[Doubt], resolution: Resolution) -> dict[str, str]:
-    """The choice answers the first question, and each other one that has the very same options."""
-    picked = {doubt.topic: resolution.choice for doubt in doubts if doubt.options == doubts[0].options}
+    """The choice answers the first question. One that is to be remembered answers every question of its kind."""
+    picked = {doubts[0].topic: resolution.choice}
+    habit = next(option.remembered_as for option in doubts[0].options if option.value == resolution.choice)
+    if habit and resolution.remember:
+        picked |= {
+            each.topic: option.value for each in doubts for option in each.options if option.remembered_as == habit
+        }
     picked |= resolution.values
     if unanswered := [doubt for doubt in doubts if doubt.topic not in picked]:
         raise Refusal(

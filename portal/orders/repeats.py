@@ -209,7 +209,7 @@ def _is_later_revision(release: str, order: Order) -> bool:
 
 def twins_in(order: Order, value: PurchaseOrder) -> list[OrderLine | None]:
     """For each line of the 850, the order's open line that it restates: by number or, with none, by product id."""
-    finder = LineFinder(order.open_lines())
+    finder = LineFinder(_as_asked(order))
     taken: set[int] = set()
     twins = []
     for line in value.lines:
@@ -223,7 +223,13 @@ def twins_in(order: Order, value: PurchaseOrder) -> list[OrderLine | None]:
 
 def left_out(value: PurchaseOrder, order: Order) -> list[OrderLine]:
     named = {twin.key for twin in twins_in(order, value) if twin}
-    return [line for line in order.open_lines() if line.key not in named]
+    return [line for line in _as_asked(order) if line.key not in named]
+
+
+def _as_asked(order: Order) -> list[OrderLine]:
+    """The open lines that the buyer's system knows, since it never sees a change made in the portal."""
+    lines = {row.key: row.value for row in order.lines_at()} | order.asked.lines
+    return [line for line in lines.values() if not line.cancelled and line.key not in order.asked.added]
 
 
 def _open_to(order: Order, *choices: Choice) -> tuple[Choice, ...]:

@@ -15,6 +15,7 @@ from portal.partners import partnerships
 from portal.partners.actors import SYSTEM
 from tests.portal.holds.steps import SEVENTY, newest, reject, second_supplier, settle, take
 from tests.support import edi
+from tests.support.samples import ecgrid_json, ecgrid_order
 from tests.support.world import act, line
 
 
@@ -91,6 +92,16 @@ def test_a_moved_order_keeps_its_replacement_and_its_supplied_value(world):
     settle(world, "replacement")
     moved = corrections.move(newest(), dunmore, "Theirs", by=SYSTEM)
     assert (world.quantities(moved), list(all_holds())) == ({"1": 70}, [])
+
+
+def test_a_change_that_the_buyer_voided_stays_void_when_the_order_moves(world):
+    other = world.partners("MILLBROOK", "", "DUNMORE", "Dunmore Tools")
+    order = world.order()
+    world.answer(order)
+    take(world, ecgrid_json())
+    take(world, ecgrid_json(ecgrid_order(documentStatusCode="04")))
+    moved = corrections.move(order, other, "Theirs", by=SYSTEM)
+    assert (world.status(moved), world.quantities(moved)) == ("awaitingResponse", {"1": 100, "2": 40})
 
 
 def test_an_order_moved_to_other_ids_is_answered_under_those(world):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from changeorders.replying import replies
 from portal.exchange.arrivals import Cause
 from portal.exchange.document_types import DOCUMENT_TYPES
 from portal.exchange.inbound import attempts, inbox
@@ -31,6 +32,7 @@ from tests.portal.holds.steps import (
     typed,
 )
 from tests.support import edi
+from tests.support.samples import ecgrid_json, ecgrid_order
 
 MANUAL = Path(__file__).parents[3] / "docs" / "holds.md"
 
@@ -94,6 +96,21 @@ def open_when_the_order_is_rejected(world, patch):
     order = world.order()
     world.change("POC*1*QD*70**EA")
     reject(world, order)
+
+
+def after_its_rejection(world, patch):
+    order = world.order()
+    world.answer(order)
+    world.change("POC*1*QD*70**EA", sequence="")
+    replies.reject(world.refresh(order), by=SYSTEM)
+    world.change("POC*1*QD*70**EA", sequence="")
+
+
+def void_of_an_overtaken_change(world, patch):
+    world.order()
+    world.ingest(ecgrid_json())
+    world.change("POC*1*QD*70**EA", sequence="9")
+    world.ingest(ecgrid_json(ecgrid_order(documentStatusCode="04")))
 
 
 def fail(*_):
@@ -177,6 +194,18 @@ SCENES = {
     "a reissue": Scene(Cause.REFUSED, after_its_cancel, ("new",)),
     "a change to a closed order": Scene(Cause.REFUSED, after_it_is_received),
     "two quantities": Scene(Cause.UNCLEAR, after_the_order(edi.change_860("POC*1*QD*100*60*EA")), ("60", "40", "skip")),
+    "a partial delete": Scene(
+        Cause.UNCLEAR, after_the_order(edi.change_860("POC*1*DI*30**EA")), ("line", "70", "skip")
+    ),
+    "a cancel of some lines": Scene(
+        Cause.UNCLEAR, after_the_order(edi.order_850(edi.LINES[:2], purpose="01")), ("order", "lines")
+    ),
+    "another unit": Scene(
+        Cause.UNCLEAR, after_the_order(edi.change_860("POC*1*CA*10**DZ")), ("same", "convert", "skip")
+    ),
+    "order lines in a change": Scene(Cause.UNCLEAR, after_the_order(edi.change_860(*SEVENTY)), ("apply", "ignore")),
+    "a rejected change again": Scene(Cause.UNCLEAR, after_its_rejection, ("apply", "repeat")),
+    "an overtaken void": Scene(Cause.REFUSED, void_of_an_overtaken_change),
     "overtaken by a rejection": Scene(Cause.UNCLEAR, open_when_the_order_is_rejected),
     "a bug": Scene(Cause.FAILED, meeting_a_bug, mend=undo),
     "a file that fails three times": Scene(Cause.FAILED, unreadable_three_times, mend=undo),
@@ -206,6 +235,6 @@ def test_each_way_out_ends_its_hold_for_good(world, monkeypatch, name, way):
     if way == "retry":
         scene.mend(world, monkeypatch)
     outcome = settle(world, way, **(scene.given if way in scene.ways else {}))
-    assert outcome.status == ("dismissed" if way == "dismiss" else "applied")
+    assert outcome.status == {"dismiss": "dismissed", "repeat": "duplicate"}.get(way, "applied")
     inbox.run_again(hold.document.file, by=SYSTEM)
     assert [(each.reason, ways_of(each)) for each in all_holds()] == []

@@ -2,6 +2,7 @@ import pytest
 
 from portal.core.errors import Forbidden, Refusal, Stale
 from portal.exchange.models import InboundDocument, OutboundDocument
+from portal.holds.finding import find_hold
 from portal.holds.resolving import Resolution, resolve
 from portal.holds.told import told_of_document
 from portal.orders.models import Order
@@ -134,10 +135,11 @@ def test_a_change_with_two_questions_needs_both_answers(world):
 
 def test_a_changes_reading_can_be_remembered(world):
     order = world.order()
-    world.change("POC*1*QD*100*60*EA")
-    settle(world, "40", remember=True)
-    world.change("POC*2*QD*40*10*CA", sequence="2")
-    assert world.quantities(order) == {"1": 40, "2": 30}
+    other = world.order(po="OTHER")
+    held = world.change("POC*1*QD*100*60*EA", "POC*2*QD*40*10*CA")
+    world.change("POC*1*QD*100*30*EA", po="OTHER")
+    resolve(find_hold(str(held.pk)), Resolution("40", remember=True), by=world.actor(world.admin))
+    assert (world.quantities(order), world.quantities(other)) == ({"1": 40, "2": 30}, {"1": 70, "2": 40})
 
 
 def test_a_document_that_is_given_to_a_supplier_gets_its_receipt(world):
