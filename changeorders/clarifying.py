@@ -77,7 +77,7 @@ def _lock(change: Change, by: Actor) -> Change:
         by.require_buyer(order.partnership)
     change = order.changes.get(pk=change.pk)
     if change.status != Change.Status.HELD:
-        raise Stale(f"{change.title} is no longer held.")
+        raise Stale(f"{change.label} is no longer held.")
     return change
 
 

@@ -33,6 +33,6 @@ FORMATS = {"860": ("edi", _to_860), "xml": ("xml", writing.to_xml), "json": ("js
 def export_change(change: Change, format_name: str) -> tuple[bytes, str]:
     """The content and a file name."""
     if change.effect is None:
-        raise Refusal(f"{change.title} was never read against its order, so it exists only as it was received.")
+        raise Refusal(f"{change.label} was never read against its order, so it exists only as it was received.")
     suffix, write = FORMATS[format_name]
     return write(change, change.effect), f"change-{change.order.number}-{change.sequence or change.pk}.{suffix}"

@@ -78,13 +78,28 @@ class Change(models.Model):
 
     @property
     def title(self) -> str:
+        """As the JSON has it. People read `label`."""
         noun = "Cancellation" if self.is_cancel else "Decision" if self.is_decision else "Change"
         return f"{noun} {self.sequence}".strip()
 
     @property
+    def label(self) -> str:
+        if not self.from_portal:
+            return self.title
+        if self.is_cancel or self.is_decision:
+            return "Cancellation" if self.is_cancel else "Buyer's decision"
+        return f"Portal change {self.sequence.removeprefix('P')}"
+
+    @property
     def name(self) -> str:
-        """The title, for the middle of a sentence."""
-        return self.title[0].lower() + self.title[1:]
+        """The label, for the middle of a sentence."""
+        article = "the " if self.from_portal and (self.is_cancel or self.is_decision) else ""
+        return article + self.label[0].lower() + self.label[1:]
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """Taken back by the buyer, which is stored as rejected."""
+        return self.status == self.Status.REJECTED and not self.result
 
     @property
     def number(self) -> int | None:

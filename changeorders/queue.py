@@ -166,7 +166,7 @@ def _out_of_turn(change: Change, effect: Effect) -> str:
     for other in accepted:
         overlaps = other.effect is not None and _touched(other.effect) & _touched(effect)
         if overlaps and _is_newer(other, than=change) and not effect.cancels_order:
-            return f"{other.title} is newer, has been applied already, and alters the same things."
+            return f"{other.label} is newer, has been applied already, and alters the same things."
     return ""
 
 
@@ -204,11 +204,11 @@ def _place(change: Change, effect: Effect | None, doubts: Sequence[Doubt], statu
 
 
 def _announce(change: Change, *, is_new: bool, by: Actor) -> None:
-    arrived = f"{change.title} {'raised' if change.from_portal else 'received'}"
+    arrived = f"{change.label} {'sent' if change.from_portal else 'received'}"
     action, summary = {
-        Status.HELD: (Event.CHANGE_HELD, f"{change.title} is held. {change.hold_reason}"),
+        Status.HELD: (Event.CHANGE_HELD, f"{change.label} is held. {change.hold_reason}"),
         Status.WAITING: (Event.CHANGE_RECEIVED, f"{arrived}; it waits for the answer to the order"),
-        Status.PENDING: (Event.CHANGE_RECEIVED, arrived if is_new else f"{change.title} now needs an answer"),
+        Status.PENDING: (Event.CHANGE_RECEIVED, arrived if is_new else f"{change.label} now needs an answer"),
         Status.ACCEPTED: (Event.CHANGE_APPLIED, f"{arrived} and applied, as the order had no answer yet"),
     }[Status(change.status)]
     # A decision has an event of its own, which says more.

@@ -12,5 +12,6 @@ urlpatterns = [
     path("changes/<id:change_id>/", change_views.change_page, name="change"),
     path("changes/<id:change_id>/reply/", change_views.reply, name="change-reply"),
     path("changes/<id:change_id>/clarify/", change_views.clarify, name="change-clarify"),
+    path("changes/<id:change_id>/withdraw/", buyer_views.withdraw, name="change-withdraw"),
     path("changes/<id:change_id>/download/<slug:format_name>/", change_views.change_download, name="change-download"),
 ]

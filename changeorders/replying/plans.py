@@ -56,7 +56,7 @@ class Plan:
 class Planner:
     def __init__(self, order: Order, change: Change) -> None:
         if change.effect is None:
-            raise Refusal(f"{change.title} is held. {change.hold_reason}")
+            raise Refusal(f"{change.label} is held. {change.hold_reason}")
         self.order, self.change = order, change
         self.before = queue.state_of(order)
         # A cancel was read behind any waiting changes, which have not been applied.

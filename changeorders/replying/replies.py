@@ -48,20 +48,22 @@ def answer_lines(order: Order, answer: Answer, *, by: Actor, change_id: int | No
 def why_not_now(change: Change) -> str:
     """Empty if this is the change for the supplier to answer."""
     if change.status == Change.Status.HELD:
-        return f"{change.title} is held until the buyer says what it means."
+        return f"{change.label} is held until the buyer says what it means."
     if change.status == Change.Status.WAITING:
-        return f"{change.title} waits until the order itself has been answered."
+        return f"{change.label} waits until the order itself has been answered."
+    if change.is_withdrawn:
+        return f"{change.label} has been withdrawn by the buyer, and needs no answer."
     if change.status != Change.Status.PENDING:
-        return f"{change.title} has been answered already."
+        return f"{change.label} has been answered already."
     first = next_change(change.order)
-    return f"{first.title} comes first, and must be answered before this one." if first and first != change else ""
+    return f"{first.label} comes first, and must be answered before this one." if first and first != change else ""
 
 
 def rows_865(change: Change, answer: Answer | None = None) -> list[Row]:
     """The 865 of an answered change, written again under today's profile. `answer` corrects the stored one."""
     order, acknowledgment = change.order, change.acknowledgment or change.met
     if change.effect is None or change.status in Change.OPEN:
-        raise Refusal(f"{change.title} has no reply to write again.")
+        raise Refusal(f"{change.label} has no reply to write again.")
     stored = acknowledgment.answer() if acknowledgment else Answer()
     answer = answer or replace(stored, note=change.reply_note)
     revision = acknowledgment.revision if acknowledgment else 1

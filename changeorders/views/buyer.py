@@ -1,6 +1,7 @@
 """The pages on which a buyer decides on exceptions, changes an order or cancels it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -11,12 +12,14 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 from acknowledgments.drafting.row_input import posted_text
-from changeorders import decisions, queue, raising
+from changeorders import decisions, queue, raising, withdrawing
 from changeorders.models import Change
+from changeorders.previews import preview_change
 from changeorders.raising import Wish
-from changeorders.views.change import visible_order
+from changeorders.views.change import visible_change, visible_order
 from changeorders.views.forms import DatesForm, DecisionForm, LineChangeForm, NewLineForm, NoteForm
-from portal.core.errors import Refusal
+from portal.core import reviews
+from portal.core.errors import Forbidden, Refusal
 from portal.orders import lifecycle
 from portal.orders.models import Order
 from portal.orders.requested import request_for
@@ -25,6 +28,13 @@ from portal.partners.access import actor_of
 # Each line has five fields, and a request may have a thousand.
 _MOST_LINES = 150
 _PAGE_SIZE = 50
+_FOR_ALL = {"accept": decisions.Decision("accept"), "reject": decisions.Decision("reject")}
+_VERDICTS = {
+    "accept": ("Accept", "good"),
+    "reject": ("Reject: as ordered", "warn"),
+    "modify": ("Modify", "other"),
+    "cancel": ("Cancel the line", "bad"),
+}
 
 
 def _buyers_order(request: HttpRequest, order_id: int) -> Order:
@@ -44,13 +54,18 @@ def _errors(forms: Sequence[Form], refusal: str) -> dict[str, Any]:
     return {"forms": forms, "refusal": refusal, "has_errors": any(form.errors for form in forms)}
 
 
-def _raised(request: HttpRequest, change: Change) -> HttpResponse:
-    told = (
-        "is applied, as the order has no answer yet"
-        if change.status == Change.Status.ACCEPTED
-        else f"is with {change.order.partnership.supplier}"
-    )
-    messages.success(request, f"{change.title} {told}.")
+def _review_or_send(request: HttpRequest, order: Order, send: Callable[[], Change], **shown: Any) -> HttpResponse:
+    if reviews.wants_review(request):
+        context = {"order": order, "preview": preview_change(order, send), "carried": reviews.carried(request)}
+        return render(request, "changeorders/review_change.html", context | shown)
+    change, supplier = send(), order.partnership.supplier
+    if change.status != Change.Status.ACCEPTED:
+        told = f"is with {supplier}"
+    elif change.answered_by:
+        told = f"is confirmed by {supplier}"
+    else:
+        told = "is applied, as the order has no answer yet"
+    messages.success(request, f"Your {shown['noun']} {told}.")
     return redirect(change)
 
 
@@ -59,29 +74,27 @@ def decide(request: HttpRequest, order_id: int) -> HttpResponse:
     order, by = _buyers_order(request, order_id), actor_of(request)
     if response := _unavailable(request, order, lifecycle.Move.DECIDE):
         return response
-    exceptions, verb = decisions.exceptions_of(order), request.POST.get("do")
-    data = request.POST if verb == "lines" else None
+    exceptions, verb = decisions.exceptions_of(order), request.POST.get("do", "")
+    # "accept" and "reject" are for the lines that have no decision of their own.
+    otherwise = verb if verb in _FOR_ALL else ""
+    data = request.POST if otherwise or verb == "lines" else None
     rows = [
-        (each, DecisionForm(data, prefix=str(each.line.key), name=f"Line {each.line.label}"))
+        (each, DecisionForm(data, prefix=str(each.line.key), name=f"Line {each.line.label}", otherwise=otherwise))
         for each in exceptions[:_MOST_LINES]
     ]
     rest, note, refusal = exceptions[_MOST_LINES:], NoteForm(data), ""
     forms = [*(form for _, form in rows), note]
-    try:
-        if verb in ("accept", "reject"):
-            return _raised(
-                request, decisions.decide_all(order, accept=verb == "accept", seen=request.POST.get("seen", ""), by=by)
-            )
-        if all(form.is_valid() for form in forms):
-            chosen = {each.line.key: form.decision for each, form in rows}
-            if (verdict := request.POST.get("rest")) in ("accept", "reject"):
-                chosen |= {
-                    each.line.key: decisions.Decision("accept" if verdict == "accept" else "reject") for each in rest
-                }
-            seen = request.POST.get("seen", "")
-            return _raised(request, decisions.decide(order, chosen, note=note.cleaned_data["note"], seen=seen, by=by))
-    except Refusal as error:
-        refusal = str(error)
+    if all(form.is_valid() for form in forms) and not reviews.wants_form(request):
+        chosen = {each.line.key: form.decision for each, form in rows}
+        if for_rest := _FOR_ALL.get(request.POST.get("rest") or otherwise):
+            chosen |= {each.line.key: for_rest for each in rest}
+        text = note.cleaned_data["note"]
+        send = partial(decisions.decide, order, chosen, note=text, seen=request.POST.get("seen", ""), by=by)
+        decided = [(each, *_VERDICTS[chosen[each.line.key].verdict]) for each in exceptions if each.line.key in chosen]
+        try:
+            return _review_or_send(request, order, send, noun="decision", note=text, decided=decided)
+        except Refusal as error:
+            refusal = str(error)
     context = {"order": order, "rows": rows, "rest": rest, "note": note, **_errors(forms, refusal)}
     return render(request, "changeorders/decide.html", {**context, "seen": raising.mark_of(order)})
 
@@ -101,14 +114,13 @@ def raise_change(request: HttpRequest, order_id: int) -> HttpResponse:
     ]
     dates, added, note, refusal = DatesForm(data), NewLineForm(data, prefix="new"), NoteForm(data), ""
     forms = [dates, *(form for _, _, form in rows), added, note]
-    if all(form.is_valid() for form in forms):
+    if all(form.is_valid() for form in forms) and not reviews.wants_form(request):
         try:
             lines = [raising.edit_line(line, form.wish) for line, _, form in rows if form.wish != Wish()]
             lines += added.requests(line.line_id for line in state.lines.values())
-            seen, by = request.POST.get("seen", ""), actor_of(request)
-            return _raised(
-                request, raising.raise_change(order, lines, dates.wish, note.cleaned_data["note"], seen=seen, by=by)
-            )
+            seen, text = request.POST.get("seen", ""), note.cleaned_data["note"]
+            send = partial(raising.raise_change, order, lines, dates.wish, text, seen=seen, by=actor_of(request))
+            return _review_or_send(request, order, send, noun="change", note=text)
         except Refusal as error:
             refusal = str(error)
     context = {"order": order, "page": page, "rows": rows, "dates": dates, "added": added, "note": note}
@@ -119,4 +131,20 @@ def raise_change(request: HttpRequest, order_id: int) -> HttpResponse:
 @require_POST
 def raise_cancel(request: HttpRequest, order_id: int) -> HttpResponse:
     order = _buyers_order(request, order_id)
-    return _raised(request, raising.raise_cancel(order, posted_text(request.POST, "note"), by=actor_of(request)))
+    note = posted_text(request.POST, "note")
+    send = partial(raising.raise_cancel, order, note, by=actor_of(request))
+    return _review_or_send(request, order, send, noun="cancellation", note=note)
+
+
+@require_POST
+def withdraw(request: HttpRequest, change_id: int) -> HttpResponse:
+    change = visible_change(request, change_id)
+    try:
+        withdrawing.withdraw_change(change, by=actor_of(request))
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(change)
+    messages.success(request, "It is withdrawn, and the order stands as it was.")
+    return redirect(change.order)

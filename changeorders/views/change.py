@@ -7,14 +7,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.drafting.row_input import posted_number, posted_text
-from changeorders import clarifying, downloads
+from changeorders import clarifying, downloads, withdrawing
+from changeorders.describing import comparison_of
 from changeorders.models import Change
+from changeorders.previews import preview_reply
 from changeorders.replying import replies
 from changeorders.replying.draft_subject import open_change_draft
 from changeorders.views import presenting
+from portal.core import reviews
 from portal.core.downloads import download
 from portal.core.errors import Forbidden, Refusal, Stale
 from portal.orders.comparing import compare_headers, compare_revisions
+from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.partners.access import actor_of
 
@@ -25,7 +29,7 @@ def visible_order(request: HttpRequest, order_id: int) -> Order:
     return get_object_or_404(Order.objects.visible_to(actor_of(request)), pk=order_id)
 
 
-def _change(request: HttpRequest, change_id: int) -> Change:
+def visible_change(request: HttpRequest, change_id: int) -> Change:
     changes = Change.objects.filter(actor_of(request).sees("order__partnership"))
     return get_object_or_404(
         changes.select_related("order__partnership__buyer", "order__partnership__supplier"), pk=change_id
@@ -40,7 +44,11 @@ def next_change(request: HttpRequest, order_id: int) -> HttpResponse:
 
 @require_GET
 def change_page(request: HttpRequest, change_id: int) -> HttpResponse:
-    change, actor = _change(request, change_id), actor_of(request)
+    return _change_page(request, visible_change(request, change_id))
+
+
+def _change_page(request: HttpRequest, change: Change) -> HttpResponse:
+    actor = actor_of(request)
     order, effect = change.order, change.effect
     page = Paginator(effect.lines if effect else (), _PAGE_SIZE).get_page(request.GET.get("page"))
     why_not, is_rep = replies.why_not_now(change), actor.can_answer(order.partnership)
@@ -54,6 +62,8 @@ def change_page(request: HttpRequest, change_id: int) -> HttpResponse:
         "why_not": why_not,
         "options": presenting.reply_options(change) if is_rep and not why_not else None,
         "is_rep": is_rep,
+        "note": posted_text(request.POST, "note"),
+        "can_withdraw": withdrawing.can_withdraw(actor, change),
         "can_clarify": change.status == Change.Status.HELD and clarifying.can_clarify(actor, order.partnership),
     }
     return render(request, "changeorders/change.html", context)
@@ -61,9 +71,11 @@ def change_page(request: HttpRequest, change_id: int) -> HttpResponse:
 
 @require_POST
 def reply(request: HttpRequest, change_id: int) -> HttpResponse:
-    change, by, data = _change(request, change_id), actor_of(request), request.POST
+    change, by, data = visible_change(request, change_id), actor_of(request), request.POST
     order, verb = change.order, data.get("do")
     by.require_supplier(order.partnership)
+    if reviews.wants_form(request):
+        return _change_page(request, change)
     try:
         if change.status == Change.Status.PENDING and posted_number(data, "revision") != order.revision:
             raise Stale("The order has changed since you opened this page. Look the change over again.")
@@ -71,22 +83,44 @@ def reply(request: HttpRequest, change_id: int) -> HttpResponse:
         # Accepting with a line ticked as kept is not accepting the change as it is.
         if verb == "lines" or (verb == "accept" and kept):
             return redirect(open_change_draft(order, change.pk, kept, by=by))
+        if verb not in ("accept", "reject"):
+            raise Refusal("Choose whether to accept or reject the change.")
+        if reviews.wants_review(request):
+            return _review(request, change, accept=verb == "accept")
         if verb == "accept":
             change = replies.accept(order, by=by, change_id=change.pk)
-        elif verb == "reject":
-            change = replies.reject(order, by=by, change_id=change.pk, note=posted_text(data, "note"))
         else:
-            raise Refusal("Choose whether to accept or reject the change.")
+            change = replies.reject(order, by=by, change_id=change.pk, note=posted_text(data, "note"))
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(change)
-    messages.success(request, f"{change.title} is {change.status}.")
+    messages.success(request, f"{change.label} is {change.status}.")
     return redirect("next-change", order.pk)
+
+
+def _review(request: HttpRequest, change: Change, *, accept: bool) -> HttpResponse:
+    note = "" if accept else posted_text(request.POST, "note")
+    preview = preview_reply(change, accept=accept, note=note)
+    plan = preview.plan
+    touched = {each.after.key for each in plan.effect.lines}
+    moves_all = plan.effect.header_before != plan.effect.header_after
+    context = {
+        "change": change,
+        "order": change.order,
+        "preview": preview,
+        "plan": plan,
+        "closes_order": plan.status == Status.CANCELLED,
+        "comparison": comparison_of(change),
+        "promising": [each for each in plan.lines if accept and (moves_all or each.line.key in touched)],
+        "note": note,
+        "carried": reviews.carried(request),
+    }
+    return render(request, "changeorders/review_reply.html", context)
 
 
 @require_POST
 def clarify(request: HttpRequest, change_id: int) -> HttpResponse:
-    change, by, data = _change(request, change_id), actor_of(request), request.POST
+    change, by, data = visible_change(request, change_id), actor_of(request), request.POST
     try:
         if data.get("do") == "withdraw":
             clarifying.withdraw(change, by=by)
@@ -101,7 +135,7 @@ def clarify(request: HttpRequest, change_id: int) -> HttpResponse:
 
 @require_GET
 def change_download(request: HttpRequest, change_id: int, format_name: str) -> HttpResponse:
-    change = _change(request, change_id)
+    change = visible_change(request, change_id)
     if format_name not in downloads.FORMATS:
         raise Http404
     return download(*downloads.export_change(change, format_name))

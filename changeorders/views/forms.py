@@ -80,6 +80,12 @@ class DecisionForm(WishForm):
         error_messages={"required": "Choose what to do with this line."},
     )
 
+    def __init__(self, *args: Any, otherwise: str = "", **kwargs: Any) -> None:
+        """`otherwise` is the verdict where the buyer has chosen none."""
+        super().__init__(*args, **kwargs)
+        self.otherwise = otherwise
+        self.fields["verdict"].required = not otherwise
+
     def clean(self) -> None:
         super().clean()
         if self.cleaned_data.get("verdict") == "modify" and self.wish == Wish() and not self.errors:
@@ -87,7 +93,7 @@ class DecisionForm(WishForm):
 
     @property
     def decision(self) -> Decision:
-        verdict = self.cleaned_data["verdict"]
+        verdict: Any = self.cleaned_data["verdict"] or self.otherwise
         return Decision(verdict, self.wish if verdict == "modify" else Wish())
 
 

@@ -25,6 +25,7 @@ _TOPIC_BY_EVENT = {
     Event.CHANGE_RECEIVED: "change",
     Event.CHANGE_APPLIED: "change",
     Event.CHANGE_HELD: "held",
+    Event.CHANGE_WITHDRAWN: "withdrawn",
     Event.DOCUMENT_HELD: "held-document",
     Event.ORDER_VOIDED: "voided",
     Event.ORDER_REOPENED: "reopened",

@@ -38,6 +38,7 @@ TOPICS = {
     "reopened": Topic("Order reopened", "orders reopened", ("reps", "buyers")),
     "order": Topic("New order", "new orders", ("reps",)),
     "change": Topic("Order changed", "changes to orders", ("reps",)),
+    "withdrawn": Topic("Change withdrawn", "changes withdrawn", ("reps",), "orders"),
     "decision": Topic("The buyer decided", "decisions by buyers", ("reps",)),
     "exceptions": Topic("Answered with changes", "orders answered with changes", ("buyers",)),
     "refused": Topic("Order rejected", "orders rejected", ("buyers",), "orders"),

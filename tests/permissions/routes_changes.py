@@ -1,3 +1,4 @@
+from changeorders import raising
 from changeorders.models import Change
 from tests.permissions.routes_orders import BOTH_SIDES, REP_ACTION, order
 from tests.permissions.table import SIGN_IN, Route
@@ -16,6 +17,10 @@ def with_exception(scene):
     return [scene.order.pk]
 
 
+def portal_change(scene):
+    return [raising.raise_cancel(scene.order, by=scene.world.actor(scene.world.buyer)).pk]
+
+
 BUYER_PAGE = (SIGN_IN, 404, 403, 403, 200, 403)
 
 ROUTES = [
@@ -26,6 +31,7 @@ ROUTES = [
     Route("order-change", "GET", BUYER_PAGE, order),
     Route("order-change", "POST", BUYER_PAGE, order, lambda scene: {"seen": ""}),
     Route("order-cancel", "POST", (SIGN_IN, 404, 403, 403, 302, 403), order),
+    Route("change-withdraw", "POST", (SIGN_IN, 404, 403, 403, 302, 403), portal_change),
     Route("change", "GET", BOTH_SIDES, change),
     Route("change-reply", "POST", REP_ACTION, change, lambda scene: {"do": "accept", "revision": 1}),
     Route(
