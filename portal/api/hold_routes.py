@@ -157,7 +157,7 @@ def correct_order(request: HttpRequest, order_id: int) -> HttpResponse:
         told = list(told_of_order(order))
         moved = None
         if given.action == "move":
-            moved = corrections.move(order, corrections.supplier_named(order, given.to or ""), given.reason, by=by)
+            moved = corrections.move(order, corrections.supplier_by_id(order, given.to or ""), given.reason, by=by)
         elif given.action == "void":
             corrections.void(order, given.reason, by=by)
         else:

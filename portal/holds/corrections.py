@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from acknowledgments.submission import close_drafts
 from changeorders import queue
 from changeorders.models import Change
 from portal.core.errors import Refusal
+from portal.core.typed_input import read_id
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import holding, inbox
 from portal.exchange.models import InboundDocument, OutboundDocument
@@ -60,11 +61,19 @@ def other_suppliers(order: Order) -> QuerySet[Partnership]:
 
 
 def supplier_named(order: Order, name: str) -> Partnership:
-    """By the partnership's id, the supplier's name, or its vendor number (without one, its ISA id)."""
+    """By the supplier's name, its vendor number or its ISA id."""
     others = other_suppliers(order)
-    if not others:
-        raise Refusal(why_not_move(order))
-    return others.get(pk=ways.pick(ways.supplier_targets(others), name or "?", "supplier").value)
+    found = others.filter(Q(supplier__name__iexact=name) | Q(vendor_number=name) | Q(supplier_isa_id=name))
+    if name and len(found) == 1:
+        return found[0]
+    labels = (f"  {target.label}" for target in ways.supplier_targets(others[:50]))
+    raise Refusal(why_not_move(order) or "Say which supplier is meant, by its name or its vendor number:", *labels)
+
+
+def supplier_by_id(order: Order, partnership_id: str) -> Partnership:
+    if found := other_suppliers(order).filter(pk=read_id(partnership_id) or 0).first():
+        return found
+    raise Refusal(f"Give the id of another partnership of {order.partnership.buyer}.")
 
 
 @transaction.atomic

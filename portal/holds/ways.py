@@ -182,17 +182,12 @@ def _dismissal(hold: Hold) -> Way:
 
 
 def pick(targets: Sequence[Target], given: str, what: str) -> Target:
-    """By its id or its label. With only one to pick from, nothing need be given."""
+    """By its id or its name. With only one to pick from, nothing need be given."""
     wanted = given.strip().casefold()
     by_id = [each for each in targets if each.value == wanted]
-    found = by_id or [each for each in targets if not wanted or wanted in _names_of(each)]
+    found = by_id or [each for each in targets if not wanted or wanted == each.label.casefold().rpartition(" (")[0]]
     if len(found) != 1:
         raise Refusal(
             f"Say which {what} is meant, by its id:", *(f"  {each.value}: {each.label}" for each in targets[:50])
         )
     return found[0]
-
-
-def _names_of(target: Target) -> tuple[str, str]:
-    name, _, detail = target.label.casefold().rpartition(" (")
-    return name, detail.removesuffix(")")

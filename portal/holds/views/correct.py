@@ -68,7 +68,7 @@ def _correct(request: HttpRequest, order: Order, form: WayForm) -> HttpResponse:
     resolution = form.resolution
     by = actor_of(request)
     if resolution.choice == "move":
-        partnership = corrections.supplier_named(order, resolution.to)
+        partnership = corrections.supplier_by_id(order, resolution.to)
         moved = corrections.move(order, partnership, resolution.reason, by=by)
         messages.success(request, f"{order} has been moved to {partnership.supplier}.")
         return redirect(moved or "attention")

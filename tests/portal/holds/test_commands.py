@@ -42,6 +42,14 @@ def test_an_order_is_moved_by_its_suppliers_name(world):
     assert newest().partnership == dunmore
 
 
+def test_a_vendor_number_is_never_taken_for_a_partnerships_id(world):
+    dunmore, _ = second_supplier(world)
+    third = world.partners("MILLBROOK", "", "TINDALE", "Third Supply", vendor_number=str(dunmore.pk))
+    world.order()
+    run("correct", edi.PO, "--move-to", third.vendor_number, "--reason", "Theirs")
+    assert newest().partnership == third
+
+
 def test_a_cancel_can_be_answered_after_its_order_was_issued_again(world):
     world.configure(change_reply="none")
     old = world.order()

@@ -24,7 +24,7 @@ class Command(base.Command):
         parser.add_argument("--as", dest="choice", required=True, help="one of the choices that `held` lists")
         parser.add_argument("--remember", action="store_true", help="save the choice for the partnership")
         parser.add_argument("--reason", default=_BY_COMMAND, help="why, for the record")
-        parser.add_argument("--to", default="", help="the order or supplier, where the choice offers several")
+        parser.add_argument("--to", default="", help="the id that `held` lists for an order or a supplier, or its name")
         parser.add_argument(
             "--value",
             metavar="[PLACE=]VALUE",
