@@ -79,6 +79,13 @@ class Promise(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["acknowledgment", "key", "position"], name="one_promise")]
+        indexes = [
+            models.Index(
+                fields=["acknowledgment"],
+                condition=models.Q(status__in=("backordered", "onHold")),
+                name="unfinished_promises",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.quantity} {self.status}"
@@ -212,3 +219,16 @@ class PartnershipShipFrom(models.Model):
 
     def __str__(self) -> str:
         return f"Ship-from defaults of {self.partnership}"
+
+
+class SupplierSettings(models.Model):
+    """A supplier without a row has the defaults."""
+
+    supplier = models.OneToOneField(Organisation, models.CASCADE, primary_key=True, related_name="+")
+    # For its PDFs: lines of text, and a PNG that Ackline encoded.
+    address = models.TextField(blank=True)
+    logo = models.BinaryField(default=b"")
+    confirms_agreements = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"Settings of {self.supplier}"

@@ -23,7 +23,7 @@ from portal.core.formats import counted
 from portal.core.jobs import enqueue
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import outbox
-from portal.orders import lifecycle, updates
+from portal.orders import lifecycle, listing, updates
 from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Order
 from portal.partners import audit
@@ -147,6 +147,8 @@ def record(
         promises += _promises(each, acknowledgment, line_ids[each.line.key])
     Promise.objects.bulk_create(promises, 2000)
     order.confirmed_total = acknowledgment.confirmed_total
+    substitutes = [value for promise in promises for _, value in promise.substitute or ()]
+    order.answer_words = listing.search_words([answer.supplier_order_number, *substitutes])
     order.has_holds = any(promise.status == ActionStatus.ON_HOLD for promise in promises)
     order.first_answered_at = order.first_answered_at or acknowledgment.submitted_at
     enqueue(tasks.make_confirmation, acknowledgment.pk)

@@ -12,7 +12,7 @@ from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.rules import refuse
 from acknowledgments.values import Action, ActionStatus
-from changeorders import raising, values
+from changeorders import agreements, raising, values
 from changeorders.models import Change
 from changeorders.raising import Wish
 from changeorders.replying.proposals import AGREE, INSIST
@@ -77,7 +77,7 @@ def decide(
     told = ", ".join(f"{_DONE[verdict]} {counted(count, 'line')}" for verdict, count in tally.items())
     summary = f"Decided on the supplier's exceptions: {told or 'accepted the order as it stands'}"
     audit.record(by, Event.ORDER_DECIDED, order.thread, summary, after={"change": change.pk, "status": change.status})
-    return change
+    return agreements.confirm_if_chosen(change)
 
 
 def _line_request(answered: AnsweredLine, decision: Decision) -> LineRequest:

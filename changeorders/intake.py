@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from acknowledgments.models import current_acknowledgment
-from changeorders import clarifying, queue, voids
+from changeorders import agreements, clarifying, queue, voids
 from changeorders.models import Change
 from changeorders.values import ChangeRequest, Purpose
 from changeorders.x12.reading import from_850
@@ -75,6 +75,7 @@ def _take(arrival: Arrival) -> int | None:
         met=met,
     )
     queue.refresh(order, by=arrival.by)
+    agreements.confirm_if_chosen(change)
     return change.pk
 
 

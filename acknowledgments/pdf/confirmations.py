@@ -15,6 +15,7 @@ from acknowledgments.pdf.rows import entry_rows
 from acknowledgments.pdf.supplier_terms import supplier_facts
 from acknowledgments.reasons import REASONS
 from acknowledgments.supplements import Supplement
+from acknowledgments.supplier_settings import logo_url, settings_of
 from portal.core.downloads import safe_name
 from portal.orders.amounts import valuation
 from portal.orders.facts import Fact, header_facts, party_lines
@@ -86,7 +87,11 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
     lines = assess(header, ordered, answer)
     sent, sent_items = Supplement.of(answer).in_force(lines)
     is_priced = not lines or any(each.price is not None for each in lines)
+    supplier = order.partnership.supplier
+    chosen = settings_of(supplier.pk)
+    own_address = [supplier.name, *chosen.address.splitlines()] if chosen.address else None
     return {
+        "logo": logo_url(chosen),
         "acknowledgment": acknowledgment,
         "order": order,
         "header": header,
@@ -100,7 +105,7 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
         "valuation": valuation(header, ordered),
         "has_confirmed_total": is_priced and all(map(is_valued, lines)),
         "parties": [
-            ("Supplier", _address(header, VENDOR_ROLES, order.partnership.supplier.name)),
+            ("Supplier", own_address or _address(header, VENDOR_ROLES, supplier.name)),
             ("Buyer", _address(header, ("BY", "BT"), order.partnership.buyer.name)),
             ("Ship to", _ship_to(header, ordered)),
         ],

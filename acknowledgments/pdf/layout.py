@@ -1,4 +1,4 @@
-"""Lays HTML out as a PDF with WeasyPrint, which may fetch nothing. Independent of Django.
+"""Lays HTML out as a PDF with WeasyPrint, which may fetch nothing outside the HTML. Independent of Django.
 
 As a program, it reads a long document's parts as JSON and writes the PDF to standard output.
 """
@@ -25,7 +25,7 @@ _HELVETICA_WIDTHS = {"P": 0.667, "f": 0.278, " ": 0.278}
 
 
 def lay_out(html: str, stylesheet: str) -> Any:
-    fetcher = URLFetcher(allowed_protocols=())
+    fetcher = URLFetcher(allowed_protocols=("data",))
     return HTML(string=html, url_fetcher=fetcher).render(stylesheets=[CSS(string=stylesheet, url_fetcher=fetcher)])
 
 

@@ -109,7 +109,7 @@ def _failing_delivery(document: OutboundDocument) -> Item:
 
 def _rejected_reply(document: OutboundDocument) -> Item:
     found = " ".join(map(str, progress.findings_of(document)[:2]))
-    problem = f"The buyer's system rejected it. {found}".strip()
+    problem = f"The buyer's system did not take it. {found}".strip()
     return _of_outgoing(document, document.settled_at, problem, "Correct and reissue", "reissue")
 
 
@@ -137,8 +137,8 @@ KINDS = (
     Kind("unread", "Unread file", backlog.stuck_files, _unread_file),
     Kind("mailbox", "Mailbox failing", _failing_mailboxes, _failing_mailbox),
     Kind("delivery", "Not delivered", _outgoing(needs_attention.undeliverable, "created_at"), _failing_delivery),
-    Kind("rejected", "Rejected", _outgoing(needs_attention.to_reissue, "settled_at"), _rejected_reply),
-    Kind("overdue", "Receipt overdue", _outgoing(needs_attention.overdue, "overdue_at"), _overdue_receipt),
+    Kind("rejected", "Not taken", _outgoing(needs_attention.to_reissue, "settled_at"), _rejected_reply),
+    Kind("overdue", "Not confirmed", _outgoing(needs_attention.overdue, "overdue_at"), _overdue_receipt),
     Kind("as2", "AS2 failing", troubles.troubled_pairs, _as2_trouble),
     Kind("certificate", "Certificate expiring", rollover.expiring, _expiring_certificate),
 )

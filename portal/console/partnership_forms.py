@@ -21,11 +21,12 @@ from portal.console.profile_labels import (
 from portal.core.errors import Refusal
 from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.partners.models import Organisation, Partnership, find_profile
-from portal.partners.partnerships import LONGEST_DEADLINE, Side, Terms, edition, id_problem, snapshot
+from portal.partners.partnerships import LONGEST_DEADLINE, TIMING, Side, Terms, edition, id_problem, snapshot
 from portal.partners.profiles import CHANGE_MEANINGS, DEFAULT, Profile
 from portal.partners.stored_profiles import all_profiles
 from portal.partners.views.fields import time_zones
 
+_DEADLINE = ("response_hours", "time_zone", "business_days", "holidays")
 _SIDES = ("buyer", "supplier")
 _IDS = tuple(f"{side}_{part}" for side in _SIDES for part in ("qualifier", "isa_id", "gs_id"))
 _CHOICES = ("choreography", "change_reply", "portal_change_reply", "change_quantity", *CHANGE_MEANINGS)
@@ -83,7 +84,13 @@ class _PartnershipForm(ConsoleForm):
         min_value=1,
         max_value=LONGEST_DEADLINE,
     )
-    time_zone = forms.ChoiceField(label="Time zone", help_text="For the dates and times written in replies.")
+    time_zone = forms.ChoiceField(label="Time zone", help_text="For business days, and the dates written in replies.")
+    business_days = forms.BooleanField(
+        label="Count business days only",
+        help_text="The clock stops on Saturdays, Sundays and holidays, so 24 hours is one business day.",
+        required=False,
+    )
+    holidays = forms.CharField(help_text="Dates like 2027-12-25, with blanks or commas between them.", required=False)
 
     def __init__(self, data: Any, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
@@ -108,7 +115,7 @@ class _PartnershipForm(ConsoleForm):
             return
         try:
             chosen = self._settings(find_profile(data["profile_name"]))
-            timing = {name: data[name] for name in ("time_zone", "response_hours")}
+            timing = {name: data[name] for name in TIMING}
             terms = Terms.checked(data["profile_name"], chosen | timing)
         except Refusal as refusal:
             self.refuse(refusal)
@@ -150,7 +157,7 @@ class NewPartnershipForm(_PartnershipForm, NumbersForm):
         Section("The buyer's rules", ("profile_name",), "If the buyer is not listed, Generic X12 suits most."),
         Section("How to start", ("state", "email"), style="pairs"),
         Section("EDI ids and vendor number", (*_IDS, "vendor_number"), folded=True, style="triples"),
-        Section("Deadline and time zone", ("response_hours", "time_zone"), folded=True),
+        Section("Deadline and time zone", _DEADLINE, folded=True),
         Section(
             "Version and delimiters",
             ("version", *DELIMITER_WORDS),
@@ -234,11 +241,11 @@ class SettingsForm(_PartnershipForm):
 
     SECTIONS = (
         Section("Names", ("buyer_name", "supplier_name"), "A new name shows in all of that company's partnerships."),
-        Section("Profile and deadline", ("profile_name", "response_hours", "time_zone", "dropped"), style="triples"),
+        Section("Profile and deadline", ("profile_name", *_DEADLINE, "dropped"), style="triples"),
         Section("Changes to orders", _CHOICES, style="pairs"),
         Section("Tolerances", TOLERANCES, f"{TOLERANCES_INTRO} Empty follows the profile.", style="triples"),
         Section("Instead of holding", _HOLDS, HOLDS_INTRO, style="triples"),
-        Section("Receipts", ("send_997", "expect_997")),
+        Section("Document checks", ("send_997", "expect_997")),
         Section("EDI ids and vendor number", (*_IDS, "vendor_number"), style="triples"),
         Section("Version and delimiters", ("version", "line_breaks", "ascii_only", *DELIMITER_WORDS), style="triples"),
     )

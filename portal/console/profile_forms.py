@@ -110,7 +110,7 @@ class ProfileForm(ConsoleForm):
             style="pairs",
         ),
         Section(
-            "Version, delimiters and receipts",
+            "Version, delimiters and document checks",
             (*DELIMITER_WORDS, "line_breaks", "ascii_only", "send_997", "expect_997", "version"),
             folded=True,
             style="pairs",

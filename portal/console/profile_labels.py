@@ -121,8 +121,10 @@ WORDS = {
     "version": Words("X12 version", "The release of the standard that replies are written in."),
     "line_breaks": Words("Line breaks", "Puts each segment on its own line. A few systems refuse that."),
     "ascii_only": Words("Plain letters only", "Writes é as e in notes. Pages and PDFs keep the original."),
-    "send_997": Words("Send receipts (997)", "Tells the buyer's system that each document arrived and could be read."),
-    "expect_997": Words("Expect receipts (997)", "A reply that the buyer's system does not confirm is flagged."),
+    "send_997": Words(
+        "Send document checks (997)", "Tells the buyer's system that each document arrived and could be read."
+    ),
+    "expect_997": Words("Expect document checks (997)", "A reply that the buyer's system does not confirm is flagged."),
     "choreography": Words(
         "Taking turns",
         "Strict makes each side wait for the other's answer. Most buyers are open.",

@@ -19,7 +19,7 @@ OUTBOX_TABS: dict[str, tuple[str, Callable[[], QuerySet[OutboundDocument]]]] = {
     "queued": ("Queued", delivery.undelivered),
     "failing": ("Not getting through", needs_attention.undeliverable),
     "rejected": ("To reissue", needs_attention.to_reissue),
-    "overdue": ("Receipt overdue", needs_attention.overdue),
+    "overdue": ("Not confirmed", needs_attention.overdue),
 }
 
 

@@ -20,11 +20,11 @@ _ANSWERS = {
 def told_of_document(document: InboundDocument) -> str:
     receipt = document.receipt
     if receipt is None:
-        return "No receipt has been sent, so the buyer's system has been told nothing about this document."
-    fate = _fate(receipt, "The receipt")
+        return "No document check (997) has been sent, so the buyer's system has been told nothing about this document."
+    fate = _fate(receipt, "The document check")
     if _accepts(receipt, document):
-        return f"Our receipt (997) says that it arrived and could be read, so the buyer counts on it. {fate}"
-    return f"Our receipt (997) rejects this document, so the buyer may send it again. {fate} No other follows."
+        return f"Our document check (997) says that it arrived and could be read, so the buyer counts on it. {fate}"
+    return f"Our document check (997) rejects this document, so the buyer may send it again. {fate} No other follows."
 
 
 def told_of_order(order: Order) -> Iterator[str]:
@@ -33,7 +33,7 @@ def told_of_order(order: Order) -> Iterator[str]:
         verdict = (
             "says that the order arrived" if _accepts(original.receipt, original) else "rejects the order's document"
         )
-        yield f"Our receipt (997) {verdict}. {_fate(original.receipt)}"
+        yield f"Our document check (997) {verdict}. {_fate(original.receipt)}"
     replies = list(OutboundDocument.objects.filter(thread=order.thread).defer("content", "json_content").order_by("pk"))
     outcomes = dict(Acknowledgment.objects.filter(order=order).values_list("document", "outcome"))
     for reply in replies:

@@ -68,6 +68,20 @@ class Reminder(models.Model):
         return f"Reminder {self.pk}"
 
 
+class PromiseReminder(models.Model):
+    """The same for a day that the supplier promised on an order."""
+
+    order = models.ForeignKey(Order, models.CASCADE, related_name="+", db_index=False)
+    day = models.DateField()
+    passed = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["order", "day", "passed"], name="one_promise_reminder")]
+
+    def __str__(self) -> str:
+        return f"Reminder of {self.day}"
+
+
 class Message(models.Model):
     """Written once, so that a retry sends the same words under the same Message-ID.
 

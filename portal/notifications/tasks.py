@@ -1,7 +1,7 @@
 from django.conf import settings
 
 from portal.core.jobs import periodic
-from portal.notifications import alerts, composing, news, reminders, sending
+from portal.notifications import alerts, composing, news, promise_reminders, reminders, sending
 
 
 @periodic(seconds=10, name="portal.site.notifications.tasks.send_mail")
@@ -16,6 +16,12 @@ def send_mail() -> None:
 def remind_of_deadlines() -> None:
     if settings.MAIL_ENABLED:
         reminders.remind()
+
+
+@periodic(seconds=3600)
+def remind_of_promises() -> None:
+    if settings.MAIL_ENABLED:
+        promise_reminders.remind()
 
 
 @periodic(seconds=60)

@@ -26,11 +26,13 @@ class Topic:
 # Most urgent first, which is their order in a message.
 TOPICS = {
     "failed": Topic("Could not be delivered", "documents could not be delivered", ("reps", "admins")),
-    "rejected": Topic("Rejected by the buyer's system", "documents rejected by the buyer's system", ("reps", "admins")),
-    "no-receipt": Topic("No receipt from the buyer's system", "documents without a receipt", ("admins",)),
+    "rejected": Topic("Not taken by the buyer's system", "documents not taken", ("reps", "admins")),
+    "no-receipt": Topic("Not confirmed by the buyer's system", "documents not confirmed", ("admins",)),
     "missed": Topic("Answer overdue", "answers overdue", ("reps", "buyers")),
     "nudge": Topic("The buyer is waiting", "nudges from buyers", ("reps",)),
     "due": Topic("Answer due soon", "answers due soon", ("reps",)),
+    "promise-passed": Topic("A promised date has passed", "promised dates have passed", ("reps",), "promises"),
+    "promise-near": Topic("A promised date is near", "promised dates are near", ("reps",), "promises"),
     "held": Topic("Change held", "changes held", ("reps", "buyers", "admins"), "orders"),
     "held-document": Topic("A document from the buyer is held", "documents from buyers held", ("reps", "admins")),
     "incomplete": Topic("The reply needs a missing value", "orders that lack a value", ("admins",), "orders"),

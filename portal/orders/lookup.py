@@ -106,7 +106,8 @@ def forwarder_of(partnership: Partnership) -> Forwarder:
 
 
 def search(orders: OrderQuerySet, text: str) -> OrderQuerySet:
-    """By part of a PO number, or by words that all stand in one line's product ids and description.
+    """By part of a PO number, or by words that all stand in one of these: a line's product ids and description, the
+    order's ship-tos, or the supplier's own order number and substitutes.
 
     A rare term is looked up in the trigram indexes. A common one is tried on each order as the
     list is read, which fills a page soon. The planner cannot choose between the two by itself.
@@ -118,14 +119,19 @@ def search(orders: OrderQuerySet, text: str) -> OrderQuerySet:
     words = text.split()
     # One or two characters make a trigram only at the start of a word.
     in_number = Q(number__icontains=number) if len(number) > 2 else Q(number__istartswith=number)
-    in_line = _has_word if any(len(word) > 2 for word in words) else _starts_a_word
+    has_long_word = any(len(word) > 2 for word in words)
+    parts = words if has_long_word else [f" {word}" for word in words]
+    in_places = Q(*(Q(place_words__icontains=part) for part in parts))
+    in_answer = Q(*(Q(answer_words__icontains=part) for part in parts))
+    in_order = in_number | in_places | in_answer
+    in_line = _has_word if has_long_word else _starts_a_word
     lines = Line.objects.filter(*map(in_line, words), until=None)
-    by_number = list(Order.objects.filter(in_number).values_list("pk", flat=True)[:_COMMON])
+    by_order = list(Order.objects.filter(in_order).values_list("pk", flat=True)[:_COMMON])
     by_line = list(lines.values_list("order_id", flat=True)[:_COMMON])
-    rare = [ids for ids in (by_number, by_line) if len(ids) < _COMMON]
+    rare = [ids for ids in (by_order, by_line) if len(ids) < _COMMON]
     found = Q(pk__in={pk for ids in rare for pk in ids})
-    if len(by_number) == _COMMON:
-        found |= in_number
+    if len(by_order) == _COMMON:
+        found |= in_order
     if len(by_line) == _COMMON:
         # Not EXISTS, which PostgreSQL would answer by reading every matching line first.
         first_match = Subquery(lines.filter(order=OuterRef("pk")).values("key")[:1])

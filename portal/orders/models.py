@@ -51,6 +51,11 @@ class Order(models.Model):
     has_holds = models.BooleanField(default=False, db_default=False)
     # Figures of the revision and the answer in force, for lists.
     ship_to = models.CharField(max_length=80, blank=True)
+    wanted_on = models.DateField(null=True)
+    wanted_to_ship = models.BooleanField(default=False, db_default=False)
+    # For the search: its ship-tos, and the supplier's own order number and substitutes.
+    place_words = models.TextField(blank=True, default="", db_default="")
+    answer_words = models.TextField(blank=True, default="", db_default="")
     currency = models.CharField(max_length=3, blank=True)
     line_count = models.PositiveIntegerField()
     total: DecimalField = ExactDecimal()

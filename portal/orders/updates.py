@@ -1,6 +1,6 @@
 """The write path that every move on an order shares: lock it, then revise it or set its status."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -8,7 +8,7 @@ from django.utils import timezone
 from portal.core import stored_json
 from portal.core.formats import cents
 from portal.exchange.models import InboundDocument
-from portal.orders import amounts, lifecycle
+from portal.orders import amounts, business_days, lifecycle, listing
 from portal.orders.asked import SAME, Asked
 from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Line, Order, Revision
@@ -27,12 +27,17 @@ def lock_order(order_id: int) -> Order:
 
 
 def deadline(partnership: Partnership, start: datetime | None = None) -> datetime:
-    return (start or timezone.now()) + timedelta(hours=partnership.response_hours)
+    start, span = start or timezone.now(), timedelta(hours=partnership.response_hours)
+    if not partnership.business_days:
+        return start + span
+    holidays = set(map(date.fromisoformat, partnership.holidays.split()))
+    return business_days.after(start, span, partnership.zone, holidays)
 
 
 def set_figures(order: Order, header: OrderHeader, lines: list[OrderLine]) -> None:
-    ship_to = header.details.party("ST", "BS")
-    order.ship_to = ship_to.label[:80] if ship_to else ""
+    ship_tos = listing.ship_tos(header, lines)
+    order.ship_to, order.place_words = listing.ship_to_label(ship_tos), listing.place_words(ship_tos)
+    order.wanted_on, order.wanted_to_ship = listing.first_wanted(header, lines)
     order.currency = header.currency if len(header.currency) == 3 else ""
     order.line_count = sum(not line.cancelled for line in lines)
     order.total = cents(total_of(lines))

@@ -183,6 +183,9 @@ class Partnership(models.Model):
     settings = models.JSONField(default=dict, blank=True)
     time_zone = models.CharField(max_length=64, default="UTC")
     response_hours = models.PositiveIntegerField(default=24)
+    # Whether those hours pass only from Monday to Friday, and then not on the holidays: ISO dates with blanks between.
+    business_days = models.BooleanField(default=False, db_default=False)
+    holidays = models.TextField(blank=True, default="", db_default="")
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

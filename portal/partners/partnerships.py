@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -19,7 +20,9 @@ from portal.partners.profiles import DEFAULT, Profile
 
 LONGEST_DEADLINE = 24 * 365
 ADDRESS = ("buyer_qualifier", "buyer_isa_id", "supplier_qualifier", "supplier_isa_id")
-_RECORDED = (*ADDRESS, "buyer_gs_id", "supplier_gs_id", "vendor_number", "profile_name", "time_zone", "response_hours")
+TIMING = ("time_zone", "response_hours", "business_days", "holidays")
+_RECORDED = (*ADDRESS, "buyer_gs_id", "supplier_gs_id", "vendor_number", "profile_name", *TIMING)
+_MOST_HOLIDAYS = 200
 _SHAPES = {
     "qualifier": (r"[A-Z0-9]{2}", "Use two capital letters or digits, such as ZZ."),
     "isa_id": (r"[ -~]{1,15}", "Use from 1 to 15 plain letters, digits or signs."),
@@ -40,12 +43,20 @@ class Terms:
     settings: dict[str, Any] = field(default_factory=dict)
     time_zone: str = "UTC"
     response_hours: int = 24
+    business_days: bool = False
+    holidays: str = ""
 
     @classmethod
     def checked(cls, profile_name: str, given: Mapping[str, Any]) -> "Terms":
         settings = dict(given)
         zone = settings.pop("time_zone", "UTC")
         hours = str(settings.pop("response_hours", 24))
+        business_days = str(settings.pop("business_days", False)).lower()
+        holidays = _checked_holidays(settings.pop("holidays", ""))
+        if business_days not in ("true", "false"):
+            raise Refusal("business_days: must be true or false.")
+        if holidays and business_days == "false":
+            raise Refusal("holidays: they count only with business days. Turn those on, or leave this empty.")
         if zone != "UTC" and zone not in available_timezones():
             raise Refusal(f'time_zone: "{zone}" is not a time zone. Use a name such as America/Chicago.')
         if not (hours.isdecimal() and 0 < int(hours) <= LONGEST_DEADLINE):
@@ -55,7 +66,20 @@ class Terms:
         data = profile.model_dump(mode="json")
         parts = {name: name.partition(".") for name in settings}
         kept = {name: data[table][key] if point else data[name] for name, (table, point, key) in parts.items()}
-        return cls(profile_name, kept, zone, int(hours))
+        return cls(profile_name, kept, zone, int(hours), business_days == "true", holidays)
+
+
+def _checked_holidays(given: str | list[str]) -> str:
+    texts = given if isinstance(given, list) else re.findall(r"[^\s,;]+", str(given))
+    days = set()
+    for text in texts:
+        try:
+            days.add(date.fromisoformat(str(text)))
+        except ValueError:
+            raise Refusal(f'holidays: "{str(text)[:20]}" is not a date. Write each like 2027-12-25.') from None
+    if len(days) > _MOST_HOLIDAYS:
+        raise Refusal(f"holidays: give at most {_MOST_HOLIDAYS}. Those that have passed can go.")
+    return " ".join(map(str, sorted(days)))
 
 
 def _require_fields(profile: Profile, settings: Mapping[str, Any]) -> None:
@@ -229,6 +253,5 @@ def _columns(buyer: Side, supplier: Side, terms: Terms, vendor_number: str) -> d
         "vendor_number": vendor_number,
         "profile_name": terms.profile_name,
         "settings": terms.settings,
-        "time_zone": terms.time_zone,
-        "response_hours": terms.response_hours,
+        **{name: getattr(terms, name) for name in TIMING},
     }

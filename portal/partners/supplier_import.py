@@ -12,7 +12,7 @@ from portal.core.tables import Record, read_records
 from portal.partners import partnerships
 from portal.partners.actors import Actor
 from portal.partners.models import Organisation, Partnership
-from portal.partners.partnerships import Side, Terms, id_problem
+from portal.partners.partnerships import TIMING, Side, Terms, id_problem
 from portal.partners.users.credentials import checked_email
 
 MOST_ROWS = 500
@@ -108,7 +108,7 @@ def import_suppliers(pattern: Partnership, entries: Sequence[Entry], *, by: Acto
     by.require_admin()
     pattern = partnerships.lock(pattern)
     buyer = Side(pattern.buyer_qualifier, pattern.buyer_isa_id, gs_id=pattern.buyer_gs_id, organisation=pattern.buyer)
-    terms = Terms(pattern.profile_name, pattern.settings, pattern.time_zone, pattern.response_hours)
+    terms = Terms(pattern.profile_name, pattern.settings, **{name: getattr(pattern, name) for name in TIMING})
     made: dict[str, Organisation] = {}
     opened = []
     for step in plan(pattern, entries):

@@ -27,6 +27,13 @@ THIS_REP = (SIGN_IN, 404, 403, 200, 403, 403)
 
 ROUTES = [
     Route("rep-home", "GET", (SIGN_IN, 200, 200, 200, 403, 403)),
+    Route("next-order", "GET", (SIGN_IN, 302, 403, 302, 403, 403)),
+    Route("agreements", "GET", ANY_REP),
+    Route("agreements", "POST", (SIGN_IN, 302, 403, 302, 403, 403)),
+    Route("supplier-settings", "GET", ANY_REP),
+    Route("supplier-settings", "POST", (SIGN_IN, 302, 403, 302, 403, 403)),
+    Route("promises", "GET", ANY_REP),
+    Route("promises", "POST", ANY_REP),
     Route("bulk-summary", "GET", THIS_REP, data=order),
     Route("bulk-send", "POST", (SIGN_IN, 404, 403, 302, 403, 403), data=proposal),
     Route("worklist", "GET", ANY_REP),

@@ -137,7 +137,7 @@ def _take_ta1(arrival: Arrival, sent: OutboundDocument) -> None:
 def _prove_delivery(sent: OutboundDocument) -> None:
     # A late receipt for the first copy must not call off an admin's resend.
     if not sent.resends:
-        delivery.mark_delivered(sent, "as the buyer's receipt shows", by=SYSTEM)
+        delivery.mark_delivered(sent, "as the buyer's 997 shows", by=SYSTEM)
 
 
 def settle(arrival: Arrival, sent: OutboundDocument, receipt: str, found: list[Finding]) -> None:
@@ -188,7 +188,7 @@ def mark_overdue() -> None:
                 continue
             if delivery.expects_receipt(document):
                 document.overdue_at = timezone.now()
-                summary = f"The buyer's system has sent no receipt for the {document.label}"
+                summary = f"The buyer's system has not confirmed the {document.label}"
                 delivery.record(document, Event.DOCUMENT_OVERDUE, summary, by=SYSTEM)
             else:
                 document.receipt_due_at = None

@@ -29,13 +29,13 @@ def progress_of(document: OutboundDocument, partnership: Partnership) -> Progres
         return _undelivered(document, partnership)
     if document.receipt == Receipt.ACCEPTED:
         remarks = ", with remarks" if document.findings else ""
-        return Progress("Accepted", "good", f"{system} accepted it{remarks}, {moment(document.settled_at)}.")
+        return Progress("Confirmed", "good", f"{system} accepted it{remarks}, {moment(document.settled_at)}.")
     if document.receipt == Receipt.REJECTED:
-        words = f"{system} rejected it, {moment(document.settled_at)}."
-        return Progress("Rejected", "neutral" if document.closed_at else "bad", words)
+        words = f"{system} did not take it, {moment(document.settled_at)}."
+        return Progress("Not taken", "neutral" if document.closed_at else "bad", words)
     delivered = f"Delivered {document.delivered_how}, {moment(document.delivered_at)}."
     if document.overdue_at and not document.closed_at:
-        return Progress("Receipt overdue", "warn", f"{delivered} {system} has not confirmed it. Ask if they have it.")
+        return Progress("Not confirmed", "warn", f"{delivered} {system} has not confirmed it. Ask if they have it.")
     if document.receipt_due_at and not document.closed_at:
         return Progress("Delivered", "info", f"{delivered} Waiting for {system.lower()} to confirm it.")
     return Progress("Delivered", "good", delivered)

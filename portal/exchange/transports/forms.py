@@ -16,7 +16,7 @@ _SENDING_ACCOUNT = ("outgoing_username", "outgoing_password", "outgoing_private_
 
 class FolderForm(forms.Form):
     incoming_folder = forms.CharField(
-        max_length=400, required=False, help_text="Where the buyer's orders, changes and receipts appear."
+        max_length=400, required=False, help_text="Where the buyer's orders, changes and 997s appear."
     )
     outgoing_folder = forms.CharField(
         max_length=400, required=False, help_text="Where replies are put. Leave it empty if the buyer collects them."

@@ -1,23 +1,29 @@
-"""The rep's home: what needs an answer, soonest deadline first."""
+"""The rep's home: what needs an answer, soonest deadline first unless the rep sorts it otherwise."""
 
-from django.db.models import Count, OuterRef, Q, Subquery
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Count, Exists, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.utils import timezone
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
 from acknowledgments.models import Draft
+from changeorders import agreements
 from portal.core.errors import Forbidden
 from portal.core.paging import window
-from portal.core.typed_input import read_id
-from portal.orders import lifecycle
+from portal.orders.lifecycle import Status
 from portal.orders.lookup import search
-from portal.orders.models import Order
 from portal.partners.access import actor_of
 from portal.partners.models import Organisation
+from portal.reps import queue, selectors
 
 # Twice that of a search or any other list, so that a hundred orders can be accepted at once.
 _PAGE_SIZE = 100
+_NOT_LISTED = ("envelope", "place_words", "answer_words")
+# The session's key for how the rep last arranged the queue, which "Next order" follows.
+_ARRANGEMENT = "queue"
 
 
 @require_GET
@@ -25,22 +31,40 @@ def rep_home(request: HttpRequest) -> HttpResponse:
     actor = actor_of(request)
     if not actor.suppliers:
         raise Forbidden("This page is for suppliers' reps.")
-    waiting = Order.objects.visible_to(actor).filter(
-        partnership__supplier__in=actor.suppliers, status__in=lifecycle.SUPPLIERS_TURN
-    )
-    views = {"overdue": Q(respond_by__lt=timezone.now()), "changes": Q(status__in=lifecycle.PENDING)}
-    counts = waiting.aggregate(all=Count("pk"), **{name: Count("pk", filter=view) for name, view in views.items()})
-    text = request.GET.get("q", "")
-    orders = search(waiting.filter(views.get(request.GET.get("show", ""), Q())), text)
-    buyer_id = read_id(request.GET.get("buyer", ""))
-    if buyer_id is not None:
-        orders = orders.filter(partnership__buyer=buyer_id)
+    waiting = queue.waiting(actor)
+    is_agreed = Q(status=Status.CHANGE_PENDING) & Exists(agreements.pending().filter(order=OuterRef("pk")))
+    counted = {**queue.views(), "agreed": is_agreed}
+    counts = waiting.aggregate(all=Count("pk"), **{name: Count("pk", filter=view) for name, view in counted.items()})
+    choices = {name: request.GET[name][:20] for name in ("show", "buyer", "sort") if request.GET.get(name)}
+    if choices != request.session.get(_ARRANGEMENT, {}):
+        request.session[_ARRANGEMENT] = choices
+    text, sort = request.GET.get("q", ""), queue.sorting_of(choices)
     drafted = Draft.objects.filter(order=OuterRef("pk"), subject="", closed_at=None).values("answered_count")
-    listed = orders.annotate(drafted=Subquery(drafted)).defer("envelope").order_by("respond_by", "pk")
+    listed = queue.arranged(search(waiting, text), choices).annotate(drafted=Subquery(drafted)).defer(*_NOT_LISTED)
     context = {
         "page": window(listed, request, count=False) if text else window(listed, request, size=_PAGE_SIZE),
         "counts": counts,
+        "sort": sort,
+        "headings": list(_headings(request, sort)),
         "can_answer": bool(actor.suppliers & actor.acts_for),
         "buyers": Organisation.objects.filter(as_buyer__supplier__in=actor.suppliers).distinct(),
     }
     return render(request, "reps/home.html", context)
+
+
+def _headings(request: HttpRequest, sort: str) -> Iterator[dict[str, Any]]:
+    query = request.GET.copy()
+    query.pop("page", None)
+    for name, column in queue.COLUMNS.items():
+        query["sort"] = f"-{name}" if sort == name else name
+        direction = {name: "ascending", f"-{name}": "descending"}.get(sort, "")
+        yield {"name": name, "column": column, "url": f"?{query.urlencode()}", "direction": direction}
+
+
+@require_GET
+def next_order(request: HttpRequest) -> HttpResponse:
+    order = queue.next_order(selectors.rep_of(request), request.session.get(_ARRANGEMENT, {}))
+    if order is None:
+        messages.success(request, "That was the last order in your list.")
+        return redirect("rep-home")
+    return redirect("answer", order.pk)

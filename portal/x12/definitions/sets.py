@@ -15,9 +15,9 @@ NAMES = {
     "860": "Change order",
     "864": "Message",
     "865": "Change reply",
-    "997": "Receipt",
-    "999": "Receipt",
-    "TA1": "Interchange receipt",
+    "997": "Document check",
+    "999": "Document check",
+    "TA1": "Envelope check",
 }
 
 # Replies are written in these releases; any other gets the first.

@@ -140,7 +140,7 @@ def test_a_missing_997_becomes_overdue_once_and_a_late_one_clears_it(world, repl
             match_receipts.mark_overdue()
         assert list(needs_attention.overdue()) == expected
     assert AuditEvent.objects.get(action="document.overdue").subject == reply.thread
-    assert "Receipt overdue" in page(world, reply)
+    assert "Not confirmed" in page(world, reply)
     world.ingest(receipt_997(reply))
     assert not needs_attention.overdue().exists()
 

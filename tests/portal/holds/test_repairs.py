@@ -121,7 +121,7 @@ def test_the_admin_is_told_what_our_receipt_said_of_this_very_document(world):
     sound, faulty = world.ingest(edi.wrap("850", edi.order_set(SEVENTY), edi.order_set(GARBLED, po="B")))
     assert "arrived and could be read" in told_of_document(sound)
     assert "rejects this document" in told_of_document(faulty)
-    assert "No receipt has been sent" in told_of_document(take(world, edi.order_850(sender="NEWCO")))
+    assert "No document check (997) has been sent" in told_of_document(take(world, edi.order_850(sender="NEWCO")))
 
 
 def test_a_change_with_two_questions_needs_both_answers(world):

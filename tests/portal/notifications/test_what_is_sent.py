@@ -87,7 +87,7 @@ def test_an_answer_that_the_buyers_system_rejects_is_mailed_to_reps_and_admins(w
     document = world.answer(world.order()).document
     post.run()
     world.ingest(edi.wrap("997", [f"AK1*PR*{document.group_control}", "AK9*R*1*1*0"]))
-    heading = "Rejected by the buyer's system"
+    heading = "Not taken by the buyer's system"
     assert post.run() == {**reps(f"{heading}: {FROM}"), "ada": [f"{heading}: {TO}"]}
 
 

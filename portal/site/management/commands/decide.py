@@ -17,4 +17,5 @@ class Command(base.OrderCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         change = decide_all(self.find_order(options), accept=options["accept"], by=COMMAND_LINE)
-        self.stdout.write(f"{change.title} of {change.order} awaits the supplier's answer.")
+        state = "is confirmed" if change.answered_at else "awaits the supplier's answer"
+        self.stdout.write(f"{change.title} of {change.order} {state}.")
