@@ -9,6 +9,7 @@ from acknowledgments.drafting import drafts
 from acknowledgments.drafting.entries import entry_from
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.values import Action, Answer, LineAnswer, accept_line, reject_line
+from changeorders import decisions
 from portal.demo import cast
 from portal.demo.cast import Item
 from portal.demo.stage import Stage
@@ -21,6 +22,7 @@ _LAG_SCREW = Item("LS-3840", "Lag screw 3/8 × 4 in, box of 50", "CA", "21.60", 
 _TURNBUCKLE = Item("TB-0380", "Turnbuckle 3/8 in, hook and eye", "EA", "4.15", 40)
 _LATCH = Item("GL-0400", "Gravity gate latch, zinc", "EA", "5.40", 24)
 _POST_BASE = Item("PB-0404", "Post base 4 × 4, adjustable", "EA", "9.80", 30)
+_ANCHOR = Item("WA-1250", "Wedge anchor 1/2 × 5 in, box of 25", "CA", "31.00", 12)
 _HASP = Item("SH-0450", "Safety hasp 4.5 in, brass", "EA", "3.95", 36)
 
 
@@ -36,6 +38,7 @@ def play(stage: Stage) -> None:
         with stage.at(hours):
             stage.order(cast.MAIN, items)
     _colleagues_draft(stage)
+    _agreements(stage)
 
 
 def _earlier_answers(stage: Stage) -> None:
@@ -54,6 +57,19 @@ def _earlier_answers(stage: Stage) -> None:
         )
         latch, washer = marketplace.open_lines()
         _submit(marketplace, rep, reject_line(latch, "discontinued"), accept_line(washer))
+
+
+def _agreements(stage: Stage) -> None:
+    for hours, days in ((52, 2), (50, 12)):
+        with stage.at(hours):
+            order = stage.order(cast.MAIN, [_ANCHOR, _WASHER])
+        with stage.at(hours - 2):
+            anchor, washer = order.open_lines()
+            restock = timezone.localdate() + timedelta(days=days + 2)
+            late = Action("backordered", anchor.quantity, restock, reason="outOfStock")
+            _submit(order, stage.person(cast.TINDALE), LineAnswer((late,)), accept_line(washer))
+        with stage.at(hours - 48):
+            decisions.decide_all(order, accept=True, by=stage.person(cast.LARKFIELD))
 
 
 def _submit(order: Order, by: Actor, *lines: LineAnswer) -> None:

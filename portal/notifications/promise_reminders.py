@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from acknowledgments.history.open_promises import open_promises
@@ -25,7 +26,8 @@ def remind() -> None:
     today, a_day = timezone.localdate(), timedelta(days=1)
     first = today - _STILL_NEWS
     # A day further, for partnerships whose day has begun before the server's.
-    parts = open_promises().filter(promised__range=(first, today + NEAR + a_day), acknowledgment__order__is_test=False)
+    last = today + NEAR + a_day
+    parts = open_promises().filter(Q(promised__range=(first, last)), acknowledgment__order__is_test=False)
     due: dict[tuple[Order, date], list[Promise]] = defaultdict(list)
     for part in parts.select_related("line", "acknowledgment__order__partnership").order_by("pk"):
         if day := part.ship_date or part.delivery_date:

@@ -32,7 +32,7 @@ def rep_home(request: HttpRequest) -> HttpResponse:
     if not actor.suppliers:
         raise Forbidden("This page is for suppliers' reps.")
     waiting = queue.waiting(actor)
-    is_agreed = Q(status=Status.CHANGE_PENDING) & Exists(agreements.pending().filter(order=OuterRef("pk")))
+    is_agreed = Q(Q(status=Status.CHANGE_PENDING), Exists(agreements.pending().filter(order=OuterRef("pk"))))
     counted = {**queue.views(), "agreed": is_agreed}
     counts = waiting.aggregate(all=Count("pk"), **{name: Count("pk", filter=view) for name, view in counted.items()})
     choices = {name: request.GET[name][:20] for name in ("show", "buyer", "sort") if request.GET.get(name)}

@@ -140,7 +140,7 @@ def test_a_wrong_value_is_named_and_nothing_is_made(admin, changes, message):
     ("content", "message"),
     [
         ("Dear supplier, please send 100 hinges.", "There is no purchase order (850) in order.edi"),
-        (edi.wrap("997", ["AK1*PR*1", "AK9*A*1*1*1"], sender="QUARRY"), "It holds: receipt"),
+        (edi.wrap("997", ["AK1*PR*1", "AK9*A*1*1*1"], sender="QUARRY"), "It holds: document check"),
         (edi.order_850(), "This sender already has a partnership"),
     ],
     ids=["a letter", "a receipt", "a known sender"],

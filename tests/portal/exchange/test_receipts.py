@@ -48,7 +48,7 @@ def test_the_order_page_follows_a_reply_from_queued_to_accepted(world, reply):
 def test_the_set_and_the_group_must_both_accept(world, reply, segments, receipt):
     world.ingest(edi.wrap("997", [f"AK1*PR*{reply.group_control:06}", *segments]))
     assert fresh(reply).receipt == receipt
-    assert fresh(reply).delivered_how == "as the buyer's receipt shows"
+    assert fresh(reply).delivered_how == "as the buyer's 997 shows"
 
 
 @pytest.mark.parametrize(
