@@ -159,6 +159,9 @@ def _is_repeat(order: Order, request: ChangeRequest, arrival: Arrival) -> bool:
     if twin is None:
         return False
     same_envelope = twin.source is not None and twin.source.interchange_control == arrival.document.interchange_control
+    if same_envelope and request.format == "json":
+        # It has no control number, so a change that returns cannot be told from a resend.
+        same_envelope = twin.source is not None and twin.source.file_id == arrival.document.file_id
     if request.sequence or same_envelope:
         return True
     if twin.status == Change.Status.REJECTED:

@@ -48,7 +48,7 @@ def as_meant(request: ChangeRequest, state: OrderState, choices: Mapping[str, st
     """A cancellation that lists only some of the open lines may be a change that deletes those."""
     listed = [line for line in request.lines if line.label or line.item_ids]
     # An ECGrid void must list a line, whatever it voids.
-    if request.purpose != Purpose.CANCEL or request.format not in ("850", "860") or not listed:
+    if request.purpose != Purpose.CANCEL or request.format not in ("850", "860", "json") or not listed:
         return request
     deletions = tuple(_as_deletion(line) for line in listed)
     unlisted = _unlisted(deletions, state)

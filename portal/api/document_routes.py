@@ -55,7 +55,7 @@ def _outbox(request: HttpRequest) -> QuerySet[OutboundDocument]:
     ),
 )
 def post_document(request: HttpRequest, name: Words = None) -> HttpResponse:
-    """For a buyer. The body is a file as it is: X12 orders, changes or receipts, or an ECGrid change order.
+    """For a buyer. The body is a file as it is: X12 orders, changes or receipts, JSON orders or changes, or ECGrid.
 
     201: all of it is applied, or was a duplicate. 202: it is stored, and is being read.
     422 with an `id`: it is stored, but some of it is held; sending it again does not help.

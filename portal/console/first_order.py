@@ -6,7 +6,7 @@ from portal.core import stored_json
 from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin, Reading
 from portal.exchange.models import InboundDocument
-from portal.exchange.sources import open_source, x12_parts
+from portal.exchange.sources import open_stored, x12_parts
 from portal.partners.models import Organisation, Partnership
 from portal.partners.partnerships import Side, known_buyer, known_supplier
 from portal.partners.profiles import DEFAULT, shipped_profiles
@@ -31,7 +31,7 @@ class Clues:
 
 def read_clues(document: InboundDocument) -> Clues:
     origin = stored_json.load(Origin, document.origin)
-    source = open_source(document.file.read())
+    source = open_stored(document.file)
     others = frozenset(range(1, source.count + 1)) - {document.position}
     reading = next((parcel.reading for parcel in source.parcels(others)), Reading())
     delimiters = ""

@@ -49,11 +49,18 @@ def unknown_senders() -> list[tuple[InboundDocument, int]]:
 def waiting_for(partnership: Partnership) -> QuerySet[InboundDocument]:
     """What its ids or its state may have kept back. A faulty document counts, since it is still owed its 997."""
     unanswered = Q(cause__in=(Cause.FAULTY, Cause.UNSUPPORTED), receipt=None)
-    return InboundDocument.objects.filter(
-        Q(partnership=None) | Q(cause=Cause.NOT_LIVE) | unanswered,
-        status=Status.HELD,
+    addressed = Q(
         origin__sender=[partnership.buyer_qualifier, partnership.buyer_isa_id],
         origin__receiver=[partnership.supplier_qualifier, partnership.supplier_isa_id],
+    )
+    # JSON gives ids without qualifiers.
+    by_ids_alone = Q(
+        origin__any_qualifier=True,
+        origin__sender=["ZZ", partnership.buyer_isa_id],
+        origin__receiver=["ZZ", partnership.supplier_isa_id],
+    )
+    return InboundDocument.objects.filter(
+        Q(partnership=None) | Q(cause=Cause.NOT_LIVE) | unanswered, addressed | by_ids_alone, status=Status.HELD
     )
 
 

@@ -18,6 +18,7 @@ from portal.partners.partnerships import Side, Terms
 from portal.partners.profiles import CHANGE_MEANINGS
 from portal.partners.supplier_import import Entry
 from portal.partners.users import invitations
+from portal.partners.without_edi import with_portal_id
 
 _CHANGE_RULES = ("change_quantity", "choreography", *CHANGE_MEANINGS)
 
@@ -28,6 +29,7 @@ class Setup:
     supplier: Side
     terms: Terms
     vendor_number: str = ""
+    without_edi: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +57,9 @@ def create(
     """A side with no organisation gets a new one. `numbers` are set first, because a held order is owed a 997."""
     by.require_admin()
     with taking_ids():
+        if setup.without_edi:
+            buyer = with_portal_id(setup.buyer, Organisation.Kind.BUYER)
+            setup = replace(setup, buyer=buyer, supplier=with_portal_id(setup.supplier, Organisation.Kind.SUPPLIER))
         partnerships.require_free_address(setup.buyer, setup.supplier, setup.vendor_number)
         buyer, supplier = (
             replace(side, organisation=side.organisation or partnerships.new_organisation(side, kind))

@@ -105,7 +105,10 @@ class _PartnershipForm(ConsoleForm):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        for name in _IDS:
+        without_edi = bool(data.get("without_edi"))
+        if without_edi and (data.get("buyer_isa_id") or data.get("supplier_isa_id")):
+            self.add_error("without_edi", "There are EDI ids below. Remove them, or untick this.")
+        for name in () if without_edi else _IDS:
             # An id that a document really carries must stay usable, however odd it is.
             given = name in data and not (self._has_real_ids() and data[name] == self.initial.get(name))
             if given and (problem := id_problem(name.partition("_")[2], data[name])):
@@ -120,7 +123,7 @@ class _PartnershipForm(ConsoleForm):
         except Refusal as refusal:
             self.refuse(refusal)
         else:
-            self.setup = Setup(sides[0], sides[1], terms, data["vendor_number"])
+            self.setup = Setup(sides[0], sides[1], terms, data["vendor_number"], without_edi)
 
     def _side(self, side: str) -> Side:
         typed = {part: self.cleaned_data.get(f"{side}_{part}", "") for part in ("qualifier", "isa_id", "name", "gs_id")}
@@ -154,7 +157,9 @@ class _PartnershipForm(ConsoleForm):
 class NewPartnershipForm(_PartnershipForm, NumbersForm):
     SECTIONS = (
         Section("Who trades", ("buyer", "buyer_name", "supplier", "supplier_name"), style="pairs"),
-        Section("The buyer's rules", ("profile_name",), "If the buyer is not listed, Generic X12 suits most."),
+        Section(
+            "The buyer's rules", ("profile_name", "without_edi"), "If the buyer is not listed, Generic X12 suits most."
+        ),
         Section("How to start", ("state", "email"), style="pairs"),
         Section("EDI ids and vendor number", (*_IDS, "vendor_number"), folded=True, style="triples"),
         Section("Deadline and time zone", _DEADLINE, folded=True),
@@ -174,6 +179,11 @@ class NewPartnershipForm(_PartnershipForm, NumbersForm):
             (Partnership.State.LIVE.value, "Live: take real orders"),
             (Partnership.State.TEST.value, "In test: hold real orders until it goes live"),
         ],
+    )
+    without_edi = forms.BooleanField(
+        label="This buyer has no EDI",
+        help_text="It types orders here, uploads sheets or sends JSON, and reads the answers here. No ids are needed.",
+        required=False,
     )
     email = forms.EmailField(
         label="Invite the supplier (optional)",

@@ -13,6 +13,7 @@ from portal.demo import (
     scene_buyers,
     scene_changes,
     scene_exchange,
+    scene_order_entry,
     scene_partners,
     scene_people,
     scene_reps,
@@ -35,7 +36,7 @@ def seed_once() -> None:
     scene_changes.play(stage)
     _held(stage)
     # The exchange goes last, so that every other scene's replies get their receipts.
-    for scene in (scene_partners, scene_people, scene_api, scene_reps, scene_buyers, scene_exchange):
+    for scene in (scene_partners, scene_people, scene_api, scene_reps, scene_order_entry, scene_buyers, scene_exchange):
         scene.play(stage)
 
 

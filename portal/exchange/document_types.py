@@ -54,6 +54,8 @@ class Source(Protocol):
 DOCUMENT_TYPES: dict[str, DocumentType] = {}
 # Each opens the files that it recognises and returns None for the rest. X12 takes what is left.
 FORMATS: list[Callable[[bytes], Source | None]] = []
+# By name, the formats that are not recognised but declared: each opens a file's bytes with its cover.
+COVERED_FORMATS: dict[str, Callable[[bytes, dict[str, Any]], Source]] = {}
 _SUPPLIED: dict[str, JsonAcknowledgment] = {}
 
 

@@ -139,6 +139,8 @@ class InboundFile(models.Model):
     allowed_buyers = models.JSONField(null=True)
     # The terms for partnerships that the file may open; null if it may open none.
     new_partner_terms = models.JSONField(null=True)
+    # What its sender said of a file that has no envelope, such as a sheet. Its "format" names the reader.
+    cover = models.JSONField(null=True)
     format = models.CharField(max_length=20, blank=True)
     faults = models.JSONField(default=list)
     document_count = models.PositiveIntegerField(default=0)

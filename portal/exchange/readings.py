@@ -11,7 +11,8 @@ from portal.x12.faults import Fault
 class Origin:
     """The envelope that a document came in, which its replies mirror.
 
-    `usage` is ISA15, and empty for a format that has no test flag.
+    `usage` is ISA15, and empty for a format that has no test flag. `any_qualifier` is for a format
+    that gives ids alone: the qualifiers here then serve only to open a partnership.
     """
 
     sender: tuple[str, str] = ("", "")
@@ -23,6 +24,7 @@ class Origin:
     encoding: str = "utf-8"
     interchange_control: str = ""
     group_control: str = ""
+    any_qualifier: bool = False
 
     @property
     def is_test(self) -> bool:

@@ -1,4 +1,4 @@
-"""Opens a file in whichever format it has. Uses no database."""
+"""Opens a file in whichever format it has. Only `open_stored` uses the database."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,7 +7,8 @@ from typing import cast
 from portal.core import limits
 from portal.core.errors import Refusal
 from portal.core.json_input import without_leading_comments
-from portal.exchange.document_types import DOCUMENT_TYPES, FORMATS, Origin, Parcel, Source
+from portal.exchange.document_types import COVERED_FORMATS, DOCUMENT_TYPES, FORMATS, Origin, Parcel, Source
+from portal.exchange.models import InboundFile
 from portal.exchange.wrapping.members import Member
 from portal.exchange.wrapping.unwrapping import unwrap
 from portal.partners.profiles import Profile
@@ -40,6 +41,10 @@ def open_source(data: bytes, profile: Profile | None = None) -> Source:
     if len(members) == 1 and not members[0].problem:
         return _open_plain(members[0].data, profile)
     return Bundle(members, profile)
+
+
+def open_stored(file: InboundFile) -> Source:
+    return COVERED_FORMATS[file.cover["format"]](file.read(), file.cover) if file.cover else open_source(file.read())
 
 
 def _open_plain(data: bytes, profile: Profile | None, after_document: int = 0, after_segment: int = 0) -> Source:

@@ -28,7 +28,13 @@ class Valuation:
 
 def take_stated_amounts(segments: Sequence[Segment], header: OrderHeader, lines: list[OrderLine]) -> None:
     """Records an 850's AMTs on its header and lines, whose keys are their positions among the PO1s."""
-    by_position, total = _written_amounts(segments)
+    take_amounts(*_written_amounts(segments), header, lines)
+
+
+def take_amounts(
+    by_position: dict[int, Decimal], total: Decimal | None, header: OrderHeader, lines: list[OrderLine]
+) -> None:
+    """Records the buyer's own amounts, whatever format stated them."""
     for index, line in enumerate(lines if by_position else ()):
         if line.key in by_position:
             lines[index] = _with_amount(line, by_position[line.key])

@@ -23,6 +23,8 @@ from portal.partners.events import Event
 # An 850 that alters an order is a change; the app that handles changes puts itself here.
 # Its document's ruling names the order, and its purpose is one of these.
 CHANGE_HANDLERS: list[Callable[[Sequence[Arrival]], None]] = []
+# Each may give an arrival the fingerprint of a known order that says the same in another format.
+RECOGNISERS: list[Callable[[Arrival, Sequence[Order]], None]] = []
 _PURPOSES = {Choice.REPLACEMENT: REPLACE, Choice.CHANGE: repeats.CHANGE, Choice.CANCEL: CANCEL}
 
 # The partnership's id, whether it is a test, and the PO number.
@@ -38,6 +40,8 @@ def take_orders(arrivals: Sequence[Arrival]) -> None:
         if any(order.pk is None for order in orders):
             _store(new)
             new = []
+        for recognise in RECOGNISERS:
+            recognise(arrival, orders)
         case = repeats.case_of(arrival.value, arrival.document, arrival.partnership, orders)
         choice, order = _decide(arrival, case)
         if choice == Choice.NEW:

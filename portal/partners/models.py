@@ -13,6 +13,9 @@ from portal.core.errors import Refusal
 from portal.core.subjects import subject_of
 from portal.partners.profiles import DEFAULT, Profile, build_profile, shipped_profiles
 
+# Takes an organisation's id.
+PORTAL_ID = "PORTAL-{}"
+
 
 class UserManager(BaseUserManager["User"]):
     def create_user(self, email: str, password: str | None = None, **fields: Any) -> "User":
@@ -202,6 +205,11 @@ class Partnership(models.Model):
     @cached_property
     def profile(self) -> Profile:
         return find_profile(self.profile_name).with_settings(self.settings)
+
+    @property
+    def uses_edi(self) -> bool:
+        """False while the buyer goes by the id that the portal gave it for want of one."""
+        return self.buyer_isa_id != PORTAL_ID.format(self.buyer_id)
 
     @property
     def zone(self) -> ZoneInfo:

@@ -37,6 +37,7 @@ _MAIN: tuple[_Entry, ...] = (
     ("Inbox", "inbox", lambda actor: actor.is_admin),
     ("Outbox", "outbox", lambda actor: actor.is_admin),
     ("People", "people", lambda actor: actor.is_admin),
+    ("New order", "order-new", lambda actor: actor.buyers & actor.acts_for),
     ("Upload", "upload", lambda actor: actor.can_upload),
 )
 _MENU: tuple[_Entry, ...] = (

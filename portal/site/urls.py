@@ -12,6 +12,8 @@ urlpatterns = [
     path("", include("portal.as2.urls")),
     path("", include("portal.comments.urls")),
     path("", include("portal.holds.urls")),
+    path("", include("portal.order_entry.urls")),
+    path("", include("portal.order_exports.urls")),
     path("", include("portal.notifications.urls")),
     path("", include("portal.console.urls")),
     path("", include("portal.reissues.urls")),

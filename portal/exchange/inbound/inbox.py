@@ -21,7 +21,7 @@ from portal.exchange.inbound.batches import apply_batch, is_wrong_count, summari
 from portal.exchange.inbound.routing import Router
 from portal.exchange.inbound.send_receipts import send_receipts
 from portal.exchange.models import InboundDocument, InboundFile
-from portal.exchange.sources import NO_DOCUMENT, open_source, require_size, unclaimed_errors, x12_parts
+from portal.exchange.sources import NO_DOCUMENT, open_stored, require_size, unclaimed_errors, x12_parts
 from portal.partners import audit
 from portal.partners.actors import Actor
 from portal.partners.partnerships import Terms
@@ -203,7 +203,7 @@ def _run_woken(file_id: int) -> None:
 def _run(file_id: int, progress: Progress | None) -> None:
     row = InboundFile.objects.filter(pk=file_id)
     file = row.get()
-    source = open_source(file.read())
+    source = open_stored(file)
     router = Router(file)
     row.update(
         format=source.format,

@@ -44,15 +44,17 @@ class Router:
         address = (origin.sender, origin.receiver)
         if address not in self._known:
             found = Partnership.objects.select_related("buyer", "supplier").filter(
-                buyer_qualifier=origin.sender[0],
-                buyer_isa_id=origin.sender[1],
-                supplier_qualifier=origin.receiver[0],
-                supplier_isa_id=origin.receiver[1],
+                buyer_isa_id=origin.sender[1], supplier_isa_id=origin.receiver[1]
             )
             if self.allowed_buyers is not None:
                 found = found.filter(buyer_id__in=self.allowed_buyers)
             self._known[address] = list(found.order_by("id"))
-        return self._known[address]
+        qualifiers = (origin.sender[0], origin.receiver[0])
+        return [
+            each
+            for each in self._known[address]
+            if origin.any_qualifier or (each.buyer_qualifier, each.supplier_qualifier) == qualifiers
+        ]
 
     def route(self, parcel: Parcel, assigned: int | None = None) -> Partnership:
         """`assigned` is the id of the partnership that an admin gave the document to."""

@@ -15,6 +15,7 @@ from portal.partners.actors import Actor
 from portal.partners.models import Partnership
 
 BYTES = ("content", "json_content")
+IN_PORTAL = "in the portal"
 
 
 def undelivered() -> QuerySet[OutboundDocument]:
@@ -64,7 +65,17 @@ def mark_delivered(locked: OutboundDocument, how: str, *, by: Actor) -> None:
 
 
 def expects_receipt(document: OutboundDocument) -> bool:
-    return not document.is_receipt and document.partnership.profile.expect_997
+    return not document.is_receipt and document.partnership.uses_edi and document.partnership.profile.expect_997
+
+
+def settle_without_edi(document: OutboundDocument) -> None:
+    """A buyer with no EDI reads the answer in the portal: nobody will collect the document, or confirm it."""
+    if document.partnership.uses_edi or Partnership.objects.filter(pushing("transport"), pk=document.partnership_id):
+        return
+    document.delivered_at = document.settled_at = timezone.now()
+    document.delivered_how = IN_PORTAL
+    document.receipt = OutboundDocument.Receipt.ACCEPTED
+    document.save(update_fields=["delivered_at", "settled_at", "delivered_how", "receipt"])
 
 
 def record(document: OutboundDocument, action: str, summary: str, *, by: Actor, **details: object) -> None:

@@ -199,6 +199,7 @@ def resend(document: OutboundDocument, *, by: Actor) -> None:
         overdue_at=None,
         closed_at=None,
     )
+    delivery.settle_without_edi(locked)
     delivery.record(locked, "document.resent", f"Queued the {locked.label} to be sent again", by=by)
     _wake_now(locked.partnership_id)
 

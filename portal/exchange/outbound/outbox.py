@@ -9,7 +9,7 @@ from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin
 from portal.exchange.inspection import inspect
 from portal.exchange.models import ControlCounter, InboundFile, OutboundDocument
-from portal.exchange.outbound import dispatch, file_names
+from portal.exchange.outbound import delivery, dispatch, file_names
 from portal.exchange.outbound.control_numbers import counter_at, lock_counter
 from portal.partners.models import Partnership
 from portal.x12.segments import Delimiters
@@ -66,6 +66,7 @@ def add(
     if kind != "TA1":
         counter.next_group += 1
     counter.save()
+    delivery.settle_without_edi(document)
     dispatch.wake(partnership.pk)
     return document
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from portal.core import stored_json
 from portal.core.templatetags.formats import moment, relative
 from portal.exchange.models import OutboundDocument, Transport
+from portal.exchange.outbound.delivery import IN_PORTAL
 from portal.exchange.outbound.receipt_errors import Finding
 from portal.partners.models import Partnership
 
@@ -27,6 +28,8 @@ def progress_of(document: OutboundDocument, partnership: Partnership) -> Progres
     system = "The buyer's system"
     if not document.delivered_at and not (document.closed_at and document.settled_at):
         return _undelivered(document, partnership)
+    if document.delivered_how == IN_PORTAL:
+        return Progress("Delivered", "good", f"{partnership.buyer} has no EDI, and sees the answer in the portal.")
     if document.receipt == Receipt.ACCEPTED:
         remarks = ", with remarks" if document.findings else ""
         return Progress("Confirmed", "good", f"{system} accepted it{remarks}, {moment(document.settled_at)}.")

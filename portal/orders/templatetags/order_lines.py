@@ -8,7 +8,7 @@ from portal.orders.models import Order
 
 register = template.Library()
 
-for _words in (amounts.amount_note, facts.basis_of, facts.prices_apart, splits.split_warnings):
+for _words in (amounts.amount_note, facts.basis_of, facts.id_words, facts.prices_apart, splits.split_warnings):
     register.filter(_words)
 
 

@@ -21,6 +21,8 @@ INSTALLED_APPS = [
     "portal.comments",
     "portal.holds",
     "portal.notifications",
+    "portal.order_entry",
+    "portal.order_exports",
     "portal.reps",
     "portal.partners",
     "portal.exchange",

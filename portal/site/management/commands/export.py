@@ -12,7 +12,12 @@ class Command(base.OrderCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("--format", required=True, choices=list(FORMATS), help="csv and xlsx are the answer sheet")
+        parser.add_argument(
+            "--format",
+            required=True,
+            choices=list(FORMATS),
+            help="csv and xlsx are the answer sheet; order-* is the order in force, and order-pdf its pick list",
+        )
         parser.add_argument("--output", metavar="FILE", type=Path, help="write here instead of to standard output")
 
     def handle(self, *args: Any, **options: Any) -> None:
