@@ -40,7 +40,7 @@ class UploadForm(forms.Form):
         label="Files",
         allow_empty_file=True,
         error_messages={"required": "Choose at least one file."},
-        help_text=f"X12 orders, changes or 997s, or ECGrid change orders. Up to {limits.FILE_MEGABYTES} MB in all.",
+        help_text=f"Orders and changes in X12 or JSON, 997s, or ECGrid. Up to {limits.FILE_MEGABYTES} MB in all.",
         widget=_SeveralFilesInput(
             {"data-most-megabytes": limits.FILE_MEGABYTES, "data-most-files": settings.DATA_UPLOAD_MAX_NUMBER_FILES}
         ),
