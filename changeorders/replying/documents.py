@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from django.utils import timezone
 
-from acknowledgments.as_asked import with_dates_of
+from acknowledgments.as_asked import with_dates_of, with_shortfall
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.plans import Plan
+from changeorders.replying.promised_dates import by_schedule
 from changeorders.replying.writing_865 import write_865
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
@@ -70,7 +71,7 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         return write_865(plan, partnership.profile, version, today), origin
     revised = order.first_answered_at is not None
     header, lines = plan.as_asked
-    if not plan.accepted:
+    if plan.refused or not plan.accepted:
         sent = plan.effect.as_sent
         wanted = {each.after.key: each.after for each in sent.lines}
         lines = [_on_its_own_dates(each, sent.header_after, wanted.get(each.line.key, each.line)) for each in lines]
@@ -92,4 +93,7 @@ def _on_its_own_dates(promise: AnsweredLine, header: OrderHeader, wanted: OrderL
     """An 855 cannot refuse. Without a date, its acceptance would read as one of the dates that were refused."""
     if request_for(header, wanted).dates == promise.request.dates:
         return promise
+    if promise.request.schedules:
+        actions = with_shortfall(by_schedule(promise), promise.line.quantity, "")
+        return replace(promise, answer=replace(promise.answer, actions=tuple(actions)))
     return replace(promise, answer=with_dates_of(promise.request, promise.answer))

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
+from itertools import accumulate, pairwise
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.values import Action, ActionStatus
@@ -27,6 +29,22 @@ def retimed(earlier: AnsweredLine, request: Request, *, also_late: bool = False)
         else:
             actions.append(_on_dates(action, was, now))
     return tuple(actions)
+
+
+def by_schedule(promise: AnsweredLine) -> list[Action]:
+    """Its parts, with each acceptance that has no date divided among the schedules that it fills."""
+    ends = list(accumulate(each.quantity or Decimal(0) for each in promise.request.schedules[:-1]))
+    actions, filled = [], Decimal(0)
+    for action in promise.answer.actions:
+        if not action.is_as_dated:
+            actions.append(action)
+            continue
+        last = filled + action.quantity
+        for start, end in pairwise(sorted({filled, last, *(each for each in ends if filled < each < last)})):
+            due = promise.request.of_unit(start)
+            actions.append(replace(action, quantity=end - start, ship_date=due.ship, delivery_date=due.delivery))
+        filled = last
+    return actions
 
 
 def _on_dates(action: Action, was: Request, now: Request) -> Action:

@@ -14,6 +14,7 @@ from changeorders.replying.plans import Plan
 from changeorders.resolving.quantities import OLD_NEW
 from changeorders.values import LineEffect, LineRequest
 from changeorders.x12.writing_860 import line_request, poc_row
+from portal.orders.requested import request_for
 from portal.partners.profiles import REFUSED_CHANGE, Profile
 from portal.x12.values import write_date, write_number
 from portal.x12.writer import Prose, Row
@@ -91,7 +92,16 @@ def _was_applied_as_sent(request: LineRequest, effect: LineEffect) -> bool:
 
 def _is_promised_anew(plan: Plan, key: int) -> bool:
     before, now = plan.earlier.get(key), plan.answer.lines.get(key)
-    return bool(before and now and (before.actions, before.price) != (now.actions, now.price))
+    if not (before and now):
+        return False
+    return (before.actions, before.price) != (now.actions, now.price) or _follows_portal_dates(plan, key)
+
+
+def _follows_portal_dates(plan: Plan, key: int) -> bool:
+    """A part with no date moves with the portal's order, which the buyer's system cannot work out for itself."""
+    effect, line = plan.effect, plan.state.lines[key]
+    has_moved = request_for(effect.header_before, line).dates != request_for(plan.state.header, line).dates
+    return has_moved and (effect.from_portal or effect.asked is not None)
 
 
 def _acceptance(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -> Loop:

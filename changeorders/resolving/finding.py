@@ -26,6 +26,9 @@ class TargetFinder:
         """None for a line to be added."""
         if request.key is not None:
             line = self._lines.get(request.key)
+            if request.line_id and (line is None or line.line_id != request.line_id):
+                # An added line has no lasting key until every addition ahead of it has been answered.
+                line = next((each for each in self._lines.values() if each.line_id == request.line_id), None)
             if line is None or (line.cancelled and request.code != values.DELETE):
                 questions.ask("line", "is no longer open on the order.", [])
             return line

@@ -65,6 +65,7 @@ class Rule:
     choreography: Literal["open", "strict"] | None = None
     answered: bool | None = None
     change_refused: bool | None = None
+    has_holds: bool | None = None
 
     def covers(self, move: Move, standing: Standing) -> bool:
         return (
@@ -73,6 +74,7 @@ class Rule:
             and self.choreography in (None, standing.choreography)
             and self.answered in (None, standing.answered)
             and self.change_refused in (None, standing.change_refused)
+            and self.has_holds in (None, standing.has_holds)
         )
 
 
@@ -94,6 +96,8 @@ TABLE = (
         "The buyer must decide on the supplier's changes before the order can be answered again.",
         choreography="strict",
     ),
+    # The buyer has nothing left to decide, so a hold could otherwise never be finished.
+    Rule((Move.ANSWER,), (Status.ACCEPTED,), Effect.GO, has_holds=True),
     Rule(
         (Move.ANSWER,),
         CONFIRMED,
