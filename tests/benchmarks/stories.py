@@ -1,0 +1,34 @@
+"""Random stories, after each reply of which the buyer's system, the portal and the PDF must hold the same order"""
+
+from collections import Counter
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.benchmarks.measuring import Figure
+from tests.portal.site.databases import new_database
+
+# In one process, which must end within its time limit.
+_RUNS = 50
+_PDF_EVERY = 10
+
+
+def main(seed, runs):
+    from tests.changeorders.one_truth.machine import tell_stories
+    from tests.support.world import World
+
+    return tell_stories(World(), int(runs), pdf_every=_PDF_EVERY, first_seed=int(seed))
+
+
+def run(stories):
+    """A disagreement stops it, and prints its story."""
+    tally = Counter()
+    for seed in count(100):
+        if tally["story"] >= stories:
+            break
+        with TemporaryDirectory(prefix="ackline-bench-") as folder, new_database("sqlite", Path(folder)) as made:
+            made.installation().run("migrate")
+            tally.update(made.run_module(__name__, seed, min(_RUNS, stories - tally["story"])))
+    yield Figure("Stories", tally["story"], "", at_least=stories)
+    for name in ("855", "865", "PDF"):
+        yield Figure(f"{name}s compared", tally[name], "", at_least=1)

@@ -1,0 +1,81 @@
+"""The smallest story for each fault that the state machine has found."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from acknowledgments.values import Answer, reject_line
+from changeorders import queue, raising
+from changeorders.raising import Wish
+from changeorders.replying import replies
+from portal.core.errors import Refusal
+from portal.orders import lifecycle
+from tests.changeorders.one_truth.people import added_line
+from tests.changeorders.stories import agree_by_860, send, told
+from tests.support.world import act, line
+
+WANTED = ["DTM*002*20310310"]
+SCHEDULED = ["PO1*1*100*EA*2.5**VN*HINGE-6", "SCH*60*EA***002*20310310", "SCH*40*EA***002*20310410"]
+
+
+def answered(world, *lines, **order):
+    order = world.order(**{"header": WANTED} | order)
+    world.answer(order, *lines)
+    return order
+
+
+def test_an_agreed_hold_can_be_finished_under_strict_after_a_rejected_change(world, rep):
+    world.configure(choreography="strict")
+    order = answered(world, line(act("onHold", 100)))
+    agree_by_860(world, order)
+    world.change("POC*2*QD*30*30", sequence="2")
+    replies.reject(order, by=rep)
+    assert lifecycle.whose_turn(world.refresh(order).standing) == "supplier"
+    assert told(world.answer(order).document, "ACK") == ["ACK*IA*100*EA", "ACK*IA*40*CA"]
+
+
+def test_an_865_names_the_lines_whose_date_moves_with_the_portals_order(world, rep, buyer):
+    world.configure(portal_change_reply="865")
+    order = answered(world)
+    raising.raise_change(order, [], Wish(delivery=date(2031, 3, 3)), by=buyer)
+    assert told(replies.accept(order, by=rep).reply, "DTM") == ["DTM*067*20310303"] * 2
+    assert told(send(world, order, "DTM*002*20310317").reply, "DTM") == ["DTM*067*20310317"] * 2
+
+
+def test_the_orders_dates_stay_in_order_even_where_no_line_uses_them(world, buyer):
+    order = answered(world, lines=SCHEDULED)
+    with pytest.raises(Refusal, match="The order would arrive before it ships"):
+        raising.raise_change(order, [], Wish(ship=date(2031, 4, 1)), by=buyer)
+
+
+def test_an_855_names_the_date_that_stands_on_a_line_whose_change_is_refused(world, rep):
+    world.configure(change_reply="855")
+    order = answered(world)
+    world.change("POC*1*CT", "DTM*002*20310303", "POC*2*QD*30*30")
+    first = order.open_lines()[0]
+    reply = replies.answer_lines(order, Answer({first.key: reject_line(first, "")}), by=rep).reply
+    assert told(reply, "ACK", "DTM") == ["ACK*IA*100*EA", "DTM*067*20310310", "ACK*IA*30*CA"]
+
+
+@pytest.mark.parametrize(("accepted", "rest"), [(100, []), (70, ["ACK*IR*30*EA"])])
+def test_an_855_names_the_schedules_that_stand_where_new_ones_are_refused(world, rep, accepted, rest):
+    world.configure(change_reply="855")
+    order = answered(world, line(act("accepted", accepted)), lines=SCHEDULED)
+    world.change("POC*1*CA*100*100", "SCH*100*EA***002*20310303")
+    assert told(replies.reject(order, by=rep).reply, "ACK", "DTM") == [
+        *("ACK*IA*60*EA", "DTM*067*20310310", f"ACK*IA*{accepted - 60}*EA", "DTM*067*20310410"),
+        *rest,
+    ]
+
+
+def test_a_change_to_an_added_line_keeps_to_it_when_an_earlier_addition_is_rejected(world, rep, buyer):
+    order = answered(world)
+    for number in ("7", "8", "9"):
+        raising.raise_change(order, [added_line(number)], Wish(), by=buyer)
+    eighth = next(each for each in queue.projected_state(order).open_lines if each.label == "8")
+    raising.raise_change(order, [raising.edit_line(eighth, Wish(Decimal(3)))], Wish(), by=buyer)
+    replies.reject(order, by=rep)
+    for _ in range(3):
+        replies.accept(order, by=rep)
+    assert world.quantities(order) == {"1": 100, "2": 40, "8": 3, "9": 8}
