@@ -32,6 +32,8 @@ from portal.partners.events import Event
 
 # Sent with `order`, locked, once its answer is recorded and before the transaction commits.
 answered = Signal()
+# Sent with `order`, `acknowledgment` and `lines` whenever promises are made: by an answer, a change or a reissue.
+promised = Signal()
 # For a program that adds to every answer before it is checked. Ackline's own additions are in `prepared`.
 PREPARERS: list[Callable[[Order, Answer], Answer]] = []
 
@@ -151,6 +153,7 @@ def record(
     order.answer_words = listing.search_words([answer.supplier_order_number, *substitutes])
     order.has_holds = any(promise.status == ActionStatus.ON_HOLD for promise in promises)
     order.first_answered_at = order.first_answered_at or acknowledgment.submitted_at
+    promised.send(Acknowledgment, order=order, acknowledgment=acknowledgment, lines=lines)
     enqueue(tasks.make_confirmation, acknowledgment.pk)
     return acknowledgment
 

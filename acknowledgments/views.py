@@ -203,8 +203,11 @@ def review_page(request: HttpRequest, draft_id: UUID) -> HttpResponse:
 @require_POST
 def submit(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     draft = _draft(request, draft_id)
+    seals = {name[5:]: posted_text(request.POST, name) for name in request.POST if name.startswith("seal-")}
     try:
-        if drafts.submit_draft(draft, version=posted_number(request.POST, "version"), by=actor_of(request)):
+        if drafts.submit_draft(
+            draft, version=posted_number(request.POST, "version"), by=actor_of(request), seals=seals
+        ):
             messages.success(request, f"Your answer to {draft.order} is submitted.")
     except Refusal as refusal:
         messages.error(request, str(refusal))

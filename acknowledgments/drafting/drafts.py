@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
@@ -22,6 +23,8 @@ from portal.orders.values import OrderLine
 from portal.partners.actors import Actor
 
 Edit = Callable[[LineEntry, OrderLine, Question], LineEntry]
+# Sent with `draft` and its review's `seals` before the answer commits, so a listener can still refuse it.
+sent = Signal()
 
 
 class Conflict(Stale):
@@ -170,7 +173,7 @@ def answer_of(draft: Draft, all_states: Iterable[LineState]) -> Answer:
 
 
 @transaction.atomic
-def submit_draft(draft: Draft, *, version: int, by: Actor) -> bool:
+def submit_draft(draft: Draft, *, version: int, by: Actor, seals: Mapping[str, str] | None = None) -> bool:
     """Sends exactly the version that was reviewed. False if it was sent already, as on a double click."""
     by.require_supplier(draft.order.partnership)
     draft.order = lock_order(draft.order_id)
@@ -183,6 +186,7 @@ def submit_draft(draft: Draft, *, version: int, by: Actor) -> bool:
     if problems := [about(state.line, problem.message) for state in all_states for problem in state.problems]:
         raise Refusal(*problems[:20])
     question.submit(answer_of(draft, all_states), revision=draft.revision, by=by)
+    sent.send(Draft, draft=draft, seals=seals or {})
     Draft.objects.filter(pk=draft.pk).update(was_sent=True)
     return True
 

@@ -1,5 +1,6 @@
 """What a rep sees before submitting: what is unfinished, what differs from the order, and what will be sent."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -20,6 +21,8 @@ from portal.partners.layouts.sources import NAMED
 from portal.x12.decoding import decode
 
 _UNDATED = {empty(NAMED[f"action.{name}_date"], is_partnerships=False).message for name in ("ship", "delivery")}
+# Higher layers add warnings of their own, each with its line's key.
+ADVISERS: list[Callable[[Question, Sequence[AnsweredLine]], list[tuple[int, str]]]] = []
 
 
 @dataclass(slots=True)
@@ -67,7 +70,7 @@ def review(draft: Draft, question: Question) -> Review:
     return result
 
 
-def warnings_for(question: Question, lines: list[AnsweredLine]) -> list[tuple[int, str]]:
+def warnings_for(question: Question, lines: list[AnsweredLine], *, advised: bool = True) -> list[tuple[int, str]]:
     order = question.order
     earlier, today = current_promises(order), timezone.localdate(timezone=order.partnership.zone)
     counted = counts_rejections(question.profile) and not question.subject
@@ -79,4 +82,6 @@ def warnings_for(question: Question, lines: list[AnsweredLine]) -> list[tuple[in
             *streak_warnings(order, each, histories.get(each.line.item, [])),
         ]
         warnings += [(each.line.key, about(each.line, warning.message)) for warning in found]
+    for adviser in ADVISERS if advised else ():
+        warnings += adviser(question, lines)
     return warnings

@@ -133,8 +133,9 @@ class Import:
         drafts.write_lines(draft, changed, self._by)
 
     def _colleagues_lines(self, draft: Draft) -> dict[int, str]:
-        rows = draft.lines.filter(is_started=True).exclude(user=self._by.user).select_related("user").defer("entry")
-        return {row.key: str(row.user or "Someone") for row in rows}
+        """What the item list drafted has no user, and gives way."""
+        rows = draft.lines.filter(is_started=True, user__isnull=False).exclude(user=self._by.user)
+        return {row.key: str(row.user) for row in rows.select_related("user").defer("entry")}
 
 
 def _changed_since(order: Order, revision: int) -> set[int]:

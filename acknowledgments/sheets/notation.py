@@ -101,17 +101,17 @@ class Notation:
         given = [number_readings(record.cell(column)) for record in records for column in ("ordered", "order price")]
         # A spreadsheet that writes decimal commas leaves the download's points as they were, so they prove nothing.
         trusted = [each for each in given if self._sheet.table.separator == "," or POINT not in each]
-        return _common([*typed, *trusted], 2)
+        return common_conventions([*typed, *trusted], 2)
 
     @cached_property
     def _orders(self) -> set[str] | None:
         """Any date in the file is a witness, such as one in the title or in a column that is not read."""
         others = {self._sheet.positions.get(column) for column in ("po", "line", "item", "substitute", "note")}
         cells = {cell for row in self._sheet.table.rows for at, cell in enumerate(row.cells) if at not in others}
-        return _common((date_readings(cell, self._today) for cell in cells), 3)
+        return common_conventions((date_readings(cell, self._today) for cell in cells), 3)
 
 
-def _common(readings: Iterable[Mapping[str, object]], conventions: int) -> set[str] | None:
+def common_conventions(readings: Iterable[Mapping[str, object]], conventions: int) -> set[str] | None:
     """The conventions that fit every cell: None where no cell rules any out, and empty where cells disagree."""
     telling = [set(each) for each in readings if 0 < len(each) < conventions]
     return set.intersection(*telling) if telling else None

@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, Throttled, ValidationEr
 from ninja.openapi.schema import OpenAPISchema
 from pydantic.json_schema import models_json_schema
 
-from portal.api import bodies, calls, document_routes, export_routes, hold_routes, order_routes, responses
+from portal.api import bodies, calls, document_routes, export_routes, hold_routes, item_routes, order_routes, responses
 from portal.core.errors import Forbidden, Refusal, Stale
 
 _DESCRIPTION = """
@@ -51,6 +51,7 @@ api.add_router("", order_routes.router)
 api.add_router("", export_routes.router)
 api.add_router("", document_routes.router)
 api.add_router("", hold_routes.router)
+api.add_router("", item_routes.router)
 
 
 @api.get("/me", url_name="me", tags=["Token"], **calls.described({200: responses.Caller}))

@@ -171,6 +171,12 @@ class Partnership(models.Model):
         LIVE = "live"
         PAUSED = "paused"
 
+    class AutoAnswer(models.TextChoices):
+        OFF = "off", "Leave them alone"
+        DRAFT = "draft", "Draft an answer"
+        SEND_CLEAN = "send_clean", "Send if all is as ordered"
+        SEND_ALL = "send_all", "Send with backorders and rejections too"
+
     buyer = models.ForeignKey(Organisation, models.PROTECT, related_name="as_buyer")
     supplier = models.ForeignKey(Organisation, models.PROTECT, related_name="as_supplier")
     buyer_qualifier = models.CharField(max_length=4)
@@ -189,6 +195,8 @@ class Partnership(models.Model):
     # Whether those hours pass only from Monday to Friday, and then not on the holidays: ISO dates with blanks between.
     business_days = models.BooleanField(default=False, db_default=False)
     holidays = models.TextField(blank=True, default="", db_default="")
+    # What the supplier's item list does with a new order. It is the supplier's choice, so no profile sets it.
+    auto_answer = models.CharField(max_length=10, choices=AutoAnswer, default="draft", db_default="draft")
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:

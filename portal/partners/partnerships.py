@@ -45,6 +45,7 @@ class Terms:
     response_hours: int = 24
     business_days: bool = False
     holidays: str = ""
+    auto_answer: str = "draft"
 
     @classmethod
     def checked(cls, profile_name: str, given: Mapping[str, Any]) -> "Terms":
@@ -57,6 +58,9 @@ class Terms:
             raise Refusal("business_days: must be true or false.")
         if holidays and business_days == "false":
             raise Refusal("holidays: they count only with business days. Turn those on, or leave this empty.")
+        mode = settings.pop("auto_answer", "draft")
+        if mode not in Partnership.AutoAnswer.values:
+            raise Refusal(f"auto_answer: must be one of {', '.join(Partnership.AutoAnswer.values)}.")
         if zone != "UTC" and zone not in available_timezones():
             raise Refusal(f'time_zone: "{zone}" is not a time zone. Use a name such as America/Chicago.')
         if not (hours.isdecimal() and 0 < int(hours) <= LONGEST_DEADLINE):
@@ -66,7 +70,7 @@ class Terms:
         data = profile.model_dump(mode="json")
         parts = {name: name.partition(".") for name in settings}
         kept = {name: data[table][key] if point else data[name] for name, (table, point, key) in parts.items()}
-        return cls(profile_name, kept, zone, int(hours), business_days == "true", holidays)
+        return cls(profile_name, kept, zone, int(hours), business_days == "true", holidays, mode)
 
 
 def _checked_holidays(given: str | list[str]) -> str:
@@ -125,6 +129,7 @@ def open_partnership(
         buyer=buyer.organisation or known_buyer(buyer) or new_organisation(buyer, Organisation.Kind.BUYER),
         supplier=known or new_organisation(supplier, Organisation.Kind.SUPPLIER),
         state=state,
+        auto_answer=terms.auto_answer,
         **_columns(buyer, supplier, terms, vendor_number),
     )
     after = {**snapshot(partnership), "state": str(state)}

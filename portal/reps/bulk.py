@@ -29,6 +29,7 @@ from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.orders.updates import lock_order
 from portal.partners.actors import Actor
+from portal.stock.answering.checking import require_in_stock
 
 
 @dataclass(slots=True)
@@ -105,6 +106,7 @@ def accept(order: Order, seal: str, *, by: Actor, given: Given = NOTHING) -> Non
     if proposal.reasons or proposal.seal != seal:
         raise Stale(f"{order} changed after the summary was shown.")
     question.submit(proposal.answer, revision=order.revision, by=by)
+    require_in_stock(order)
 
 
 def _unseen_news(order: Order, by: Actor) -> Iterator[str]:
@@ -124,14 +126,14 @@ def _unseen_news(order: Order, by: Actor) -> Iterator[str]:
 def _colleagues_work(draft: Draft | None, by: Actor) -> Iterator[str]:
     if draft is None:
         return
-    row = draft.lines.filter(is_started=True).exclude(user=by.user).select_related("user").first()
+    row = draft.lines.filter(is_started=True, user__isnull=False).exclude(user=by.user).select_related("user").first()
     wrote_header = (draft.note or draft.supplier_order_number or draft.fields) and draft.header_user != by.user
     if row or wrote_header:
         yield f"{(row.user if row else draft.header_user) or 'Someone'} has started a draft."
 
 
 def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answer, set[int]]:
-    """With the keys of the lines that come from the draft."""
+    """With the keys of the lines that a person has answered in the draft."""
     dates = (draft.ship_date, draft.delivery_date) if draft else (None, None)
     as_ordered = {line.key: accept_line(line, *dates) for line in question.lines}
     if draft is None:
@@ -145,7 +147,8 @@ def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answ
     if problems := [about(state.line, problem.message) for state in states for problem in state.problems]:
         raise Refusal(*problems)
     drafted = drafts.answer_of(draft, states)
-    return given.added_to(replace(drafted, lines=as_ordered | drafted.lines, reason="")), set(drafted.lines)
+    typed = set(draft.lines.filter(is_answered=True, user__isnull=False).values_list("key", flat=True))
+    return given.added_to(replace(drafted, lines=as_ordered | drafted.lines, reason="")), typed
 
 
 def _doubts(order: Order, untouched: list[AnsweredLine]) -> Iterator[str]:

@@ -29,6 +29,7 @@ _MAIN: tuple[_Entry, ...] = (
     ("Items", "worklist", lambda actor: actor.suppliers & actor.acts_for),
     ("Still owed", "promises", lambda actor: actor.suppliers & actor.acts_for),
     ("Sheets", "sheets", lambda actor: actor.suppliers & actor.acts_for),
+    ("Stock", "stock-home", lambda actor: actor.suppliers),
     ("Overview", "buyer-home", lambda actor: actor.buyers),
     ("Orders", "orders", lambda actor: True),
     ("Backorders", "backorders", lambda actor: actor.buyers),

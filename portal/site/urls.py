@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("portal.site.health")),
     path("", include("portal.pages.urls")),
     path("", include("portal.reps.urls")),
+    path("", include("portal.stock.urls")),
     path("", include("portal.buyers.urls")),
     path("", include("portal.api.urls")),
     path("", include("portal.as2.urls")),

@@ -37,10 +37,10 @@ _OTHER_FORMATS = {
 }
 
 
-def read_tables(data: bytes, name: str, columns: Columns | None = None) -> list[Table]:
+def read_tables(data: bytes, name: str, columns: Columns | None = None, *, most_rows: int = 0) -> list[Table]:
     """Each visible sheet of a workbook, or a text file as one table. The content decides which, not the name.
 
-    `columns` are those expected, which settles a text file's separator.
+    `columns` are those expected, which settles a text file's separator. `most_rows` replaces the usual limit.
     """
     if len(data) > limits.FILE_BYTES:
         raise Refusal(f"{name} is larger than the limit of {limits.FILE_MEGABYTES} MB. Split it into several files.")
@@ -51,9 +51,9 @@ def read_tables(data: bytes, name: str, columns: Columns | None = None) -> list[
         # Imported here, because openpyxl takes longer to load than most commands take to run.
         from portal.core.tables.workbooks import read_workbook
 
-        tables = read_workbook(data, name)
+        tables = read_workbook(data, name, most_rows)
     else:
-        tables = [read_delimited(data, name, spellings(columns or {}))]
+        tables = [read_delimited(data, name, spellings(columns or {}), most_rows)]
     if not any(table.rows for table in tables):
         raise Refusal(f"{name} is empty.")
     return tables

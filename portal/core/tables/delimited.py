@@ -20,7 +20,8 @@ _SAMPLE_ROWS, _SAMPLE_LENGTH = 100, 65_536
 _KEPT_AS_TEXT = re.compile(r"""="([^"]*)"|'([-=+@'].*|[0-9]+)""", re.DOTALL)
 
 
-def read_delimited(data: bytes, name: str, headings: Collection[str] = ()) -> Table:
+def read_delimited(data: bytes, name: str, headings: Collection[str] = (), most_rows: int = 0) -> Table:
+    most_rows = most_rows or limits.TABLE_ROWS
     decoded = decode_typed(data)
     text = re.sub(r"\r+\n?", "\n", decoded.text).lstrip("\ufeff").rstrip("\x1a\0")
     # Databases leave a stray zero in text; only a binary file has them side by side.
@@ -40,8 +41,8 @@ def read_delimited(data: bytes, name: str, headings: Collection[str] = ()) -> Ta
             cells = tuple(map(_cell, fields))
             if any(cells):
                 rows.append(Row(number, cells))
-            if len(rows) > limits.TABLE_ROWS:
-                raise Refusal(f"{name} has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
+            if len(rows) > most_rows:
+                raise Refusal(f"{name} has more than the limit of {most_rows:,} rows. Split it.")
     except csv.Error:
         # Reading on would swallow the rows that follow into one cell.
         raise Refusal(

@@ -22,11 +22,11 @@ _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 256
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
 
 
-def read_workbook(data: bytes, name: str) -> list[Table]:
+def read_workbook(data: bytes, name: str, most_rows: int = 0) -> list[Table]:
     try:
         _require_workbook(data, name)
         with warnings.catch_warnings(action="ignore"):
-            return _tables(data)
+            return _tables(data, most_rows or limits.TABLE_ROWS)
     except Refusal:
         raise
     # A damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each with errors of its own.
@@ -43,18 +43,18 @@ def _require_workbook(data: bytes, name: str) -> None:
             raise Refusal(f"{name} is not an Excel workbook. Save it as .xlsx or CSV.")
 
 
-def _tables(data: bytes) -> list[Table]:
+def _tables(data: bytes, most_rows: int) -> list[Table]:
     # openpyxl gives either a formula or its saved result, so a sheet with formulas is read twice.
     with closing(_open(data, results=False)) as book:
         tables = []
-        room = limits.TABLE_ROWS
+        room = most_rows
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
                 results = _Results(data, sheet.title)
                 rows = list(islice(_unmerged(_rows(sheet, results), sheet), room + 1))
                 room -= len(rows)
                 if room < 0:
-                    raise Refusal(f"The workbook has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
+                    raise Refusal(f"The workbook has more than the limit of {most_rows:,} rows. Split it.")
                 tables.append(Table(sheet.title, rows))
         return tables
 

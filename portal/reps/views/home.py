@@ -18,6 +18,7 @@ from portal.orders.lookup import search
 from portal.partners.access import actor_of
 from portal.partners.models import Organisation
 from portal.reps import queue, selectors
+from portal.stock.answering.summary import left_for
 
 # Twice that of a search or any other list, so that a hundred orders can be accepted at once.
 _PAGE_SIZE = 100
@@ -40,6 +41,8 @@ def rep_home(request: HttpRequest) -> HttpResponse:
         request.session[_ARRANGEMENT] = choices
     text, sort = request.GET.get("q", ""), queue.sorting_of(choices)
     drafted = Draft.objects.filter(order=OuterRef("pk"), subject="", closed_at=None).values("answered_count")
+    if cause := request.GET.get("cause"):
+        waiting = waiting.filter(left_for(cause))
     listed = queue.arranged(search(waiting, text), choices).annotate(drafted=Subquery(drafted)).defer(*_NOT_LISTED)
     context = {
         "page": window(listed, request, count=False) if text else window(listed, request, size=_PAGE_SIZE),

@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "portal.order_entry",
     "portal.order_exports",
     "portal.reps",
+    "portal.stock",
     "portal.partners",
     "portal.exchange",
     "portal.orders",

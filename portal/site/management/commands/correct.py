@@ -7,6 +7,7 @@ from portal.holds.told import told_of_order
 from portal.orders.models import Order
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
+from portal.stock.answering import running
 
 
 class Command(base.OrderCommand):
@@ -39,4 +40,5 @@ class Command(base.OrderCommand):
         partnership = corrections.supplier_named(order, supplier)
         if corrections.move(order, partnership, why, by=COMMAND_LINE) is None:
             raise Refusal(f"{order} is void here, but has not reached {partnership.supplier} yet. See `ackline held`.")
+        running.run_due(suppliers=[partnership.supplier_id])
         self.stdout.write(f"{order} has been moved to {partnership.supplier}.")

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from portal.console.sample import save_profile
 from portal.core.errors import Refusal
+from portal.core.formats import counted
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import COMMAND_LINE
@@ -20,6 +21,7 @@ from portal.partners.partnerships import Terms
 from portal.partners.profiles import DEFAULT, NAME_PATTERN, Profile, shipped_profiles
 from portal.partners.stored_profiles import newest_revision, read_profile
 from portal.site.management import base
+from portal.stock.answering import running
 
 _LONG_IMPORT = 200
 
@@ -103,6 +105,7 @@ class Command(base.Command):
             except Refusal as refusal:
                 clean = False
                 self.stderr.write(f"{path.name}: refused. {refusal}")
+        running.run_for_files([file.pk for file in files])
         # Reported last, because a later file can release what an earlier one left held.
         if not all([clean, *map(self._report, files)]):
             sys.exit(1)
@@ -127,4 +130,7 @@ class Command(base.Command):
         ):
             reference = file.documents.filter(thread=event.subject).values_list("reference", flat=True).first()
             self.stderr.write(f"{file.name}: PO {reference} needs an admin before it is answered. {event.summary}")
+        answered = AuditEvent.objects.filter(action=running.ANSWERED, subject__in=threads, at__gte=file.received_at)
+        if count := answered.count():
+            self.stdout.write(f"{file.name}: {counted(count, 'order')} answered from the item list")
         return clean

@@ -7,6 +7,7 @@ from portal.holds.finding import find_hold
 from portal.holds.resolving import Resolution, resolve
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
+from portal.stock.answering import running
 
 _BY_COMMAND = "Settled on the command line."
 
@@ -44,6 +45,7 @@ class Command(base.Command):
             values=dict(options["value"]),
         )
         outcome = resolve(hold, resolution, by=COMMAND_LINE)
+        running.run_due()
         if outcome.status == Status.HELD:
             raise Refusal(f"{hold.title}: {outcome.words}")
         self.stdout.write(f"{hold.title}: {outcome.status}")

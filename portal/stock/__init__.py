@@ -1,0 +1,1 @@
+"""A supplier's item list, and the answers that are made from it."""

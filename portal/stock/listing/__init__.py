@@ -1,0 +1,1 @@
+"""Reads, loads, edits and writes out an item list."""
