@@ -144,7 +144,7 @@ def _promised_before_count(
     for item in items:
         if answer := next((each for each in answers if each.submitted_at < item.counted_at), None):
             in_force[answer].append(item.key)
-    found = {}
+    found: dict[str, Decimal] = {}
     for answer, keys in in_force.items():
         lines = (row.value for row in order.lines_at(answer.revision))
         pieces, _ = _pieces_by_item(item_list, order, assess(order.header, lines, answer.answer()))

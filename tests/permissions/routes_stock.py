@@ -65,6 +65,6 @@ ROUTES = [
     Route("stock-matches", "POST", REPS_POST, matched, lambda scene: {"match": Match.objects.get().pk}),
     Route("stock-match", "GET", REPS, line),
     Route("stock-match", "POST", REPS_POST, line, lambda scene: {"item": "HINGE-6"}),
-    api("items", "GET", (200, 200, 200, 403), lambda scene: supplier(scene)[:0]),
-    api("items", "PUT", (200, 403, 200, 403), body=ITEMS),
+    api("items", "GET", (403, 200, 200, 403), lambda scene: supplier(scene)[:0]),
+    api("items", "PUT", (403, 403, 200, 403), body=ITEMS),
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from uuid import UUID
 
 from acknowledgments.drafting.entries import entry_from
 from acknowledgments.models import Draft, DraftLine
@@ -40,7 +41,7 @@ def _was_saved(draft: Draft, verdict: Verdict) -> bool:
 
 def write(plans: Sequence[Plan], drafts: Mapping[int, Draft]) -> None:
     """A draft that would come out the same keeps its version, so that a rep who is reviewing it is not sent back."""
-    stored: dict[object, list[tuple[object, ...]]] = {draft.pk: [] for draft in drafts.values() if draft.version}
+    stored: dict[UUID, list[tuple[object, ...]]] = {draft.pk: [] for draft in drafts.values() if draft.version}
     for draft_id, *row in (
         DraftLine.objects.filter(draft__in=stored).order_by("key").values_list("draft", *_LINE_FIELDS)
     ):

@@ -66,14 +66,10 @@ class Plan:
         # The warnings go by today's date, and by what has been answered since.
         if is_trial:
             return
-        # A backorder has no date where the list has none, and the lead has chosen to send those.
-        undated = {
-            each.line.key
-            for each in lines
-            if any(action.status == ActionStatus.BACKORDERED and not action.ship_date for action in each.answer.actions)
-        }
+        # A backorder's date is the list's own, however far off, and the lead has chosen to send one that has none.
+        backordered = {each.line.key for each in lines if each.quantity_in(ActionStatus.BACKORDERED)}
         warnings = warnings_for(question, lines, advised=False)
-        self.doubts += [Reason(Cause.REFUSED, words) for key, words in warnings if key not in undated]
+        self.doubts += [Reason(Cause.REFUSED, words) for key, words in warnings if key not in backordered]
 
 
 def plan_all(item_list: ItemList, orders: Sequence[Order], *, as_received: bool = False) -> list[Plan]:
@@ -159,7 +155,11 @@ def _about_the_order(item_list: ItemList, order: Order, lines: Sequence[OrderLin
         yield Reason(Cause.STALE, f"Your item list was loaded more than {days} ago.")
     if item_list.currency and order.currency not in ("", item_list.currency):
         yield Reason(Cause.PRICE, f"The order is in {order.currency}, and your list in {item_list.currency}.")
-    if any(not amount.agrees for each in (header, *lines) for amount in each.details.amounts):
+    if any(
+        not amount.agrees
+        for details in (header.details, *(line.details for line in lines))
+        for amount in details.amounts
+    ):
         yield Reason(Cause.PRICE, "An amount that the buyer states does not agree with the order's prices.")
     if (limit := item_list.value_limit) is None:
         return
@@ -176,6 +176,10 @@ def _about_the_answer(order: Order, answered: Sequence[AnsweredLine], today: dat
         if not each.is_rejected:
             wanted = (request.ship, request.delivery, request.cancel_after, *(due.day for due in request.schedules))
             passed |= {day for day in wanted if day and day < today}
+        last = max((action.ship_date for action in each.answer.actions if action.ship_date), default=None)
+        if last and request.cancel_after and last > request.cancel_after:
+            words = f"The buyer cancels what has not shipped by {formats.day(request.cancel_after)}."
+            yield Reason(Cause.DATE, about(each.line, words))
         for problem in line_problems(each, order.partnership.profile):
             yield Reason(Cause.REFUSED, about(each.line, problem.message))
     if passed:

@@ -24,7 +24,7 @@ def _open_orders() -> QuerySet[Order]:
 
 def note_arrivals(events: Sequence[AuditEvent]) -> None:
     """For new orders, and those changed before their answer. One query, where no supplier of theirs has a list."""
-    files = {order_id_in(event.subject): (event.after or {}).get("file") for event in events}
+    files = {order_id_in(event.subject) or 0: (event.after or {}).get("file") for event in events}
     listed = Order.objects.filter(pk__in=files, partnership__supplier__item_list__item_count__gt=0)
     found = listed.values_list("pk", "partnership__supplier", "partnership__auto_answer")
     Verdict.objects.bulk_create(

@@ -37,7 +37,9 @@ def verdict_of(question: Question) -> Verdict | None:
     order = question.order
     if question.subject or order.first_answered_at or order.partnership.auto_answer == Partnership.AutoAnswer.OFF:
         return None
-    return list_of(order.partnership.supplier) and Verdict.objects.filter(order=order, due="").exclude(cause="").first()
+    if list_of(order.partnership.supplier) is None:
+        return None
+    return Verdict.objects.filter(order=order, due="").exclude(cause="").first()
 
 
 @register.simple_tag(takes_context=True)
