@@ -100,8 +100,9 @@ def _is_promised_anew(plan: Plan, key: int) -> bool:
 def _follows_portal_dates(plan: Plan, key: int) -> bool:
     """A part with no date moves with the portal's order, which the buyer's system cannot work out for itself."""
     effect, line = plan.effect, plan.state.lines[key]
-    has_moved = request_for(effect.header_before, line).dates != request_for(plan.state.header, line).dates
-    return has_moved and (effect.from_portal or effect.asked is not None)
+    was = request_for(effect.header_before, line).dates
+    was_as_asked = was == request_for(effect.as_sent.header_before, line).dates
+    return was != request_for(plan.state.header, line).dates and (effect.from_portal or not was_as_asked)
 
 
 def _acceptance(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -> Loop:

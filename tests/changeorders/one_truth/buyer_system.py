@@ -1,8 +1,8 @@
 """A buyer's system. It imports nothing from the product, and knows only the X12 that it sent and received.
 
 It asserts what such a system would refuse a reply for. Its own ways, where X12 has two meanings: POC04 is the new
-quantity, a DI with a quantity cancels that many, a cancellation that lists lines cancels only those, and a price
-stays the same figure in another unit.
+quantity, also of an item that replaces another; a DI with a quantity cancels that many; a cancellation that lists
+lines cancels only those; and a price stays the same figure in another unit.
 """
 
 from copy import deepcopy
@@ -27,7 +27,7 @@ _STATUSES = {
     "IB": BACKORDERED,
     "IH": ON_HOLD,
 }
-_ABOUT_QUANTITY = ("QI", "QD", "CA", "PQ", "RZ", "RQ", "MU")
+_ABOUT_QUANTITY = ("QI", "QD", "CA", "PQ", "RZ", "RQ", "MU", "RE", "RM")
 
 
 class Segment(list):
