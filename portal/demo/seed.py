@@ -17,6 +17,7 @@ from portal.demo import (
     scene_partners,
     scene_people,
     scene_reps,
+    scene_stock,
 )
 from portal.demo.stage import Stage
 from portal.orders import lifecycle, updates
@@ -36,7 +37,16 @@ def seed_once() -> None:
     scene_changes.play(stage)
     _held(stage)
     # The exchange goes last, so that every other scene's replies get their receipts.
-    for scene in (scene_partners, scene_people, scene_api, scene_reps, scene_order_entry, scene_buyers, scene_exchange):
+    for scene in (
+        scene_partners,
+        scene_people,
+        scene_api,
+        scene_reps,
+        scene_order_entry,
+        scene_stock,
+        scene_buyers,
+        scene_exchange,
+    ):
         scene.play(stage)
 
 

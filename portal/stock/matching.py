@@ -1,6 +1,5 @@
 """Finds the item that an order's line means. It asks only for the ids at hand, so a long list costs no more."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from decimal import Decimal
@@ -10,7 +9,7 @@ from typing import TypeVar
 from django.db.models import Model, QuerySet
 
 from portal.orders.values import OrderLine
-from portal.stock.models import BuyerItem, Item, ItemList, barcode_key, key_of
+from portal.stock.models import BuyerItem, Item, ItemList, barcode_key, digest_of, key_of
 
 M = TypeVar("M", bound=Model)
 
@@ -27,11 +26,7 @@ def digests_of(line: OrderLine) -> tuple[str, str]:
     """Of the id that the line is known by, and of all its ids. A line with none goes by its description."""
     ids = sorted(f"{kind}:{key_of(value)}" for kind, value in line.ids) or [key_of(line.description)]
     main = next((f"{kind}:{key_of(value)}" for kind, value in line.ids if value == line.item), ids[0])
-    return _digest(main), _digest("\n".join(ids))
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+    return digest_of(main), digest_of("\n".join(ids))
 
 
 class Catalog:

@@ -3,6 +3,7 @@
 Rows name an item by its `key`, not by its id, because a load replaces every item.
 """
 
+import hashlib
 from datetime import timedelta
 from decimal import ROUND_DOWN, Decimal
 
@@ -23,6 +24,10 @@ _SHOWN_PLACES = Decimal("0.0001")
 def key_of(number: str) -> str:
     """Item numbers are the same whatever their capitals."""
     return " ".join(number.split()).casefold()
+
+
+def digest_of(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def barcode_key(barcode: str) -> str:
@@ -154,6 +159,22 @@ class Match(models.Model):
 
     def __str__(self) -> str:
         return self.words
+
+
+class StandingNote(models.Model):
+    """Words that a buyer puts on every order, which a rep has read and need not read again."""
+
+    item_list = models.ForeignKey(ItemList, models.CASCADE, related_name="standing_notes", db_index=False)
+    buyer = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64)
+    text = models.TextField()
+    made_by = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["item_list", "buyer", "digest"], name="one_standing_note")]
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class Reservation(models.Model):

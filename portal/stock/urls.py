@@ -13,5 +13,6 @@ urlpatterns = [
     path("stock/<id:supplier_id>/answers/", settings.edit, name="stock-settings"),
     path("stock/<id:supplier_id>/answers/<id:partnership_id>/", settings.trial, name="stock-trial"),
     path("stock/<id:supplier_id>/matches/", matches.remembered, name="stock-matches"),
+    path("stock/notes/<id:order_id>/", matches.standing_notes, name="stock-notes"),
     path("stock/match/<id:order_id>/<id:key>/", matches.match_line, name="stock-match"),
 ]

@@ -15,6 +15,7 @@ NAMES = (
     "pages",
     "submitting",
     "layouts",
+    "items",
     "pdf",
     "load",
     "as2",

@@ -1,4 +1,4 @@
-"""SIGKILL at random points of ingest, submission, delivery and download; nothing may be lost or doubled"""
+"""SIGKILL at random points of ingest, answering, delivery and download; nothing may be lost or doubled"""
 
 from tests.benchmarks.measuring import Figure
 from tests.faults.kills import drill

@@ -22,13 +22,14 @@ def work_left(database):
         len(list((database.folder / "edi" / "in").glob("*.edi")))
         or len(list((database.folder / "van" / "orders").glob("*.edi")))
         or database.count("exchange_inboundfile WHERE finished_at IS NULL")
+        or database.count("stock_verdict WHERE due <> ''")
         or database.count("exchange_outbounddocument WHERE delivered_at IS NULL")
     )
 
 
 def check(database, promised, posted, taken):
     """`posted` is what the webhook's receiver got, and `taken` what the VAN got. Returns counts."""
-    stored = _check_files(database, promised) | _check_answers(database, promised)
+    stored = _check_files(database, promised) | _check_answers(database, promised) | _check_stock(database)
     return stored | _check_deliveries(database, posted, taken)
 
 
@@ -64,6 +65,16 @@ def _check_answers(database, promised):
     assert database.count("exchange_outbounddocument WHERE kind = '855'") == len(answers), "an 855 has no answer"
     assert all(edi.acks(content) == [("IA", "10")] * LINES for _, content in answers), "an 855 is not whole"
     return {"answers": len(answers)}
+
+
+def _check_stock(database):
+    """The item list answers every partnership but the first."""
+    orders = database.column("SELECT id FROM orders_order WHERE partnership_id > 1 ORDER BY id")
+    sent = database.column("SELECT order_id FROM stock_verdict WHERE sent_at IS NOT NULL ORDER BY order_id")
+    assert sent == orders, "an order has missed its automatic answer"
+    promised = [int(each) for each in database.column("SELECT promised FROM stock_item")]
+    assert promised == [10 * len(orders)] * LINES, "stock was taken twice, or not at all"
+    return {"automatic answers": len(orders)}
 
 
 def _check_deliveries(database, posted, taken):

@@ -1,4 +1,4 @@
-"""Kills the server or a worker at random points of ingest, submission, delivery and download, then audits what is left.
+"""Kills the server or a worker at random points of ingest, answering, delivery and download, then audits what is left.
 
 `drill(kind, kills)` raises AssertionError if anything was lost, doubled or changed, and returns its counts.
 On its own: python -m tests.faults.kills sqlite 100
@@ -57,8 +57,8 @@ class Drill:
         if self.site.visitor("buyer").upload(content).status_code == 302:
             self.promised.files.add(digest)
 
-    def drop_in_folder(self, folder="edi/in", sender="FARAWAY"):
-        content, digest = self.file(3, sender=sender, receiver="ELSEWHERE")
+    def drop_in_folder(self, folder="edi/in", sender="FARAWAY", orders=3):
+        content, digest = self.file(orders, sender=sender, receiver="ELSEWHERE")
         part = self.site.database.folder / folder / f"{digest}.part"
         part.write_bytes(content)
         part.rename(part.with_suffix(".edi"))
@@ -66,11 +66,11 @@ class Drill:
 
     def submission(self):
         """Reviews an unanswered order, and returns what submits it."""
-        waiting = "SELECT id, partnership_id FROM orders_order WHERE status = 'awaitingResponse' AND revision = 1"
+        waiting = "SELECT id FROM orders_order WHERE status = 'awaitingResponse' AND partnership_id = 1"
         if not self.site.database.rows(waiting):
             self.upload()
-        order_id, partnership = self.random.choice(self.site.database.rows(waiting))
-        rep = self.site.visitor("rep" if partnership == 1 else "outsider")
+        order_id = self.random.choice(self.site.database.column(waiting))
+        rep = self.site.visitor("rep")
         address, form = rep.review(order_id)
 
         def submit():
@@ -128,6 +128,20 @@ class Drill:
         self.counts["kills during a download"] += 1
         setattr(self.van, moment, lambda: None)
 
+    def during_automatic_answers(self):
+        """The kill follows one of a run of answers, so that it falls inside the next."""
+        database = self.site.database
+        known = database.count("stock_verdict")
+        self.drop_in_folder(orders=8)
+
+        def has_begun():
+            self.site.skip_waits()
+            return database.count("stock_verdict WHERE sent_at IS NOT NULL") > known
+
+        wait_for(has_begun, "automatic answers to begin")
+        self.kill_within("worker", 0.1)
+        self.counts["kills during automatic answers"] += 1
+
     def hurry(self):
         """Brings the sweeps forward, where that takes no restart."""
         if isinstance(self.site, Distributed):
@@ -153,7 +167,8 @@ class Drill:
     def run(self, kills):
         self.rehearse()
         unfinished = set()
-        phases = cycle((self.during_ingest, self.during_submission, self.during_delivery, self.during_download))
+        steps = (self.during_ingest, self.during_submission, self.during_delivery, self.during_download)
+        phases = cycle((*steps, self.during_automatic_answers))
         for _ in range(kills):
             next(phases)()
             unfinished |= set(
@@ -185,7 +200,7 @@ def drill(kind, kills, seed=0):
     ):
         van.deletes_on, van.takes_uploads, van.forbids = "close", True, ("stat", "rename", "remove", "mkdir")
         environment = {**_QUICK, **partner.environment, "ACKLINE_FOLDER_ROOTS": f"{folder}/edi"}
-        database.run_module("tests.faults.wiring", partner.url, json.dumps(van.settings), **environment)
+        database.run_module("tests.faults.wiring", partner.url, json.dumps(van.settings), "stocked", **environment)
         site = (
             Embedded(database, **environment) if kind == "sqlite" else Distributed(database, {"pdf": 0}, **environment)
         )

@@ -8,6 +8,9 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from acknowledgments import submission
+from acknowledgments.drafting import drafts
+from acknowledgments.drafting.review import review
+from acknowledgments.drafting.subjects import Question
 from acknowledgments.values import Answer, reject_line
 from portal.core.errors import Refusal, Stale
 from portal.exchange import transport_setup
@@ -17,6 +20,9 @@ from portal.exchange.outbound import dispatch
 from portal.exchange.transports.folders import LocalFolder
 from portal.orders.models import Order
 from portal.partners.models import Partnership
+from portal.stock.answering import running
+from portal.stock.models import ItemList
+from tests.portal.stock import lists
 from tests.support import edi
 from tests.support.processes import wait_for
 
@@ -111,6 +117,50 @@ class TestSubmissionAgainstAChange:
         error, order = self.run(world)
         assert (error, order.status, order.revision) == (None, "accepted", 1)
         assert sent_855s() == [[("IA", "100"), ("IA", "40")]]
+
+
+class TestTwoAutomaticAnswersForTheSameStock:
+    """From two buyers, since one buyer's answers already take turns at their control counter."""
+
+    def run(self, world):
+        world.partners("SECOND", "Second Stores", "TINDALE", "")
+        lists.load(world, mode="send_all")
+        first, second = (world.order([lists.hinges(100)], sender=buyer) for buyer in ("MILLBROOK", "SECOND"))
+        assert race(lambda: running.run_for(first), lambda: running.run_for(second)) is None
+        running.run_due()
+        return sent_855s()
+
+    def test_the_second_gets_what_is_left(self, world):
+        assert self.run(world) == [[("IA", "100")], [("IA", "50"), ("IB", "50")]]
+        assert lists.free() == 0
+
+    def test_without_the_lock_200_of_150_are_promised(self, world, unlock):
+        unlock(ItemList)
+        assert self.run(world) == [[("IA", "100")], [("IA", "100")]]
+
+
+class TestARepAgainstAnAutomaticAnswer:
+    def run(self, world):
+        world.partners("SECOND", "Second Stores", "TINDALE", "")
+        lists.load(world)
+        rep = world.actor(world.rep)
+        draft = lists.draft_of(lists.arrive(world, lists.hinges(100)))
+        question = Question(draft.order)
+        assert review(draft, question).warnings == []
+        lists.load(world, mode="send_clean")
+        automatic = world.order([lists.hinges(100)], sender="SECOND")
+        return race(
+            lambda: running.run_for(automatic),
+            lambda: drafts.submit_draft(draft, version=draft.version, by=rep, seals=question.seals),
+        )
+
+    def test_the_rep_is_sent_back_to_the_review(self, world):
+        assert isinstance(self.run(world), Stale)
+        assert (len(sent_855s()), lists.free()) == (1, 50)
+
+    def test_without_the_lock_both_get_the_same_units(self, world, unlock):
+        unlock(ItemList)
+        assert (self.run(world), len(sent_855s())) == (None, 2)
 
 
 class TestTheSameFileTwice:

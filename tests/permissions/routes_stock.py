@@ -1,6 +1,6 @@
 from portal.partners.actors import SYSTEM
 from portal.stock.listing import editing
-from portal.stock.models import Item, Match, Upload
+from portal.stock.models import Item, Match, Upload, digest_of
 from tests.permissions.routes_api import api
 from tests.permissions.table import SIGN_IN, Route
 from tests.portal.stock.lists import load
@@ -37,6 +37,11 @@ def matched(scene):
     return arguments
 
 
+def noted(scene):
+    supplier(scene)
+    return [scene.world.order(header=["N9*ZZ*Note", "MSG*Book a dock"], po="NOTED").pk]
+
+
 def fields(scene):
     return {"number": "NEW-1", "unit": "each"}
 
@@ -65,6 +70,8 @@ ROUTES = [
     Route("stock-matches", "POST", REPS_POST, matched, lambda scene: {"match": Match.objects.get().pk}),
     Route("stock-match", "GET", REPS, line),
     Route("stock-match", "POST", REPS_POST, line, lambda scene: {"item": "HINGE-6"}),
+    Route("stock-notes", "GET", REPS, noted),
+    Route("stock-notes", "POST", REPS_POST, noted, lambda scene: {"note": digest_of("Book a dock")}),
     api("items", "GET", (403, 200, 200, 403), lambda scene: supplier(scene)[:0]),
     api("items", "PUT", (403, 403, 200, 403), body=ITEMS),
 ]

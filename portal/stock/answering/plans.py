@@ -23,7 +23,7 @@ from portal.orders.values import OrderHeader, OrderLine
 from portal.partners.models import Partnership
 from portal.stock.answering.lines import Advice, Adviser, Reason
 from portal.stock.matching import Catalog
-from portal.stock.models import Cause, ItemList
+from portal.stock.models import Cause, ItemList, digest_of
 
 Mode = Partnership.AutoAnswer
 _MARKS = {"information": "an information copy", "confirmation": "a confirmation"}
@@ -77,6 +77,7 @@ def plan_all(item_list: ItemList, orders: Sequence[Order], *, as_received: bool 
     lines = _lines_of(orders)
     news = _news_of(orders)
     catalog = Catalog(item_list, (line for each in lines.values() for line in each))
+    standing = set(item_list.standing_notes.values_list("buyer", "digest"))
     plans = []
     for order in orders:
         today = timezone.localdate(order.received_at if as_received else None, order.partnership.zone)
@@ -85,6 +86,7 @@ def plan_all(item_list: ItemList, orders: Sequence[Order], *, as_received: bool 
         answered = [AnsweredLine.of(order.header, each.line, each.answer) for each in advice if each.answer]
         doubts = [
             *news[order.pk],
+            *_about_the_notes(order, lines[order.pk], standing),
             *_about_the_order(item_list, order, lines[order.pk]),
             *(Reason(doubt.cause, about(each.line, doubt.words)) for each in advice for doubt in each.doubts),
             *_about_the_answer(order, answered, today),
@@ -139,17 +141,18 @@ def _news_of(orders: Sequence[Order]) -> dict[int, list[Reason]]:
     return found
 
 
+def _about_the_notes(order: Order, lines: Sequence[OrderLine], standing: set[tuple[int, str]]) -> Iterator[Reason]:
+    for holder, details in (("The order", order.header.details), *((f"Line {e.label}", e.details) for e in lines)):
+        if any((order.partnership.buyer_id, digest_of(note)) not in standing for note in details.notes):
+            yield Reason(Cause.NOTE, f"{holder} has a note from the buyer.")
+
+
 def _about_the_order(item_list: ItemList, order: Order, lines: Sequence[OrderLine]) -> Iterator[Reason]:
     header = order.header
     if header.marked_as:
         yield Reason(Cause.MARKED, f"The buyer marked this as {_MARKS[header.marked_as]}, not a new order.")
     if header.order_type in _BLANKET_TYPES:
         yield Reason(Cause.MARKED, "This is a blanket order, which is not all for shipping now.")
-    if header.details.notes:
-        yield Reason(Cause.NOTE, "The order has a note from the buyer.")
-    for line in lines:
-        if line.details.notes:
-            yield Reason(Cause.NOTE, f"Line {line.label} has a note from the buyer.")
     if item_list.is_stale:
         days = formats.counted(item_list.stale_after_days or 0, "day")
         yield Reason(Cause.STALE, f"Your item list was loaded more than {days} ago.")

@@ -1,6 +1,6 @@
-"""Changes one item, one match or the settings, between loads."""
+"""Changes one item, a match, a standing note or the settings, between loads."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 
@@ -20,7 +20,7 @@ from portal.stock.answering import queue
 from portal.stock.listing.loading import item_of, lock_list
 from portal.stock.listing.reading import Entry
 from portal.stock.matching import digests_of
-from portal.stock.models import BuyerItem, Item, ItemList, Match, key_of
+from portal.stock.models import BuyerItem, Item, ItemList, Match, StandingNote, digest_of, key_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,11 +95,34 @@ def match(order: Order, line: OrderLine, number: str, *, by: Actor) -> Item:
 
 
 @transaction.atomic
-def forget_match(supplier: Organisation, remembered: Match, *, by: Actor) -> None:
+def pass_notes(order: Order, digests: Collection[str], *, by: Actor) -> None:
+    """From now on these notes of the order, word for word, stop none of its buyer's orders."""
+    supplier, buyer = order.partnership.supplier, order.partnership.buyer
+    require_rep(supplier, by)
+    chosen = {digest: text for digest, text in notes_of(order).items() if digest in digests}
+    if not chosen:
+        raise Refusal("Tick the notes that you need not read again.")
+    item_list = lock_list(supplier)
+    rows = (
+        StandingNote(item_list=item_list, buyer=buyer, digest=key, text=text, made_by=by.name)
+        for key, text in chosen.items()
+    )
+    StandingNote.objects.bulk_create(rows, ignore_conflicts=True)
+    _edited(item_list, "Added a standing note to", by)
+
+
+def notes_of(order: Order) -> dict[str, str]:
+    """Those of the order and of its lines, each once, by digest."""
+    notes = (*order.header.details.notes, *(note for line in order.open_lines() for note in line.details.notes))
+    return {digest_of(note): note for note in notes}
+
+
+@transaction.atomic
+def forget(supplier: Organisation, remembered: Match | StandingNote, *, by: Actor) -> None:
     require_rep(supplier, by)
     item_list = lock_list(supplier)
-    item_list.matches.filter(pk=remembered.pk).delete()
-    _edited(item_list, "Removed a match from", by)
+    type(remembered).objects.filter(item_list=item_list, pk=remembered.pk).delete()
+    _edited(item_list, f"Removed a {remembered._meta.verbose_name} from", by)
 
 
 @transaction.atomic

@@ -12,7 +12,7 @@ from django.urls import reverse
 from portal.partners.models import Membership, Partnership
 from portal.reps import bulk
 from portal.stock.answering import running
-from portal.stock.models import Item, ItemList, Match
+from portal.stock.models import Item, ItemList, Match, StandingNote
 from tests.portal.api.callers import Caller
 from tests.portal.reps.steps import sent
 from tests.portal.stock.lists import ITEMS, arrive, drafted, free, hinges, left_because, load
@@ -124,6 +124,21 @@ def test_a_rep_who_matches_an_item_is_not_asked_again(world):
     assert arrive(world, "PO1*1*10*EA*2.5**BP*M-77*CB*X").status == "accepted"
     client.post(url(world, "stock-matches"), {"match": Match.objects.get().pk})
     assert left_because(arrive(world, "PO1*1*10*EA*2.5**BP*M-77"))[0] == "unknown"
+
+
+def test_a_note_that_is_on_every_order_is_read_once(world):
+    def noted(*notes):
+        return arrive(world, hinges(1), header=["N9*ZZ*Note", *(f"MSG*{note}" for note in notes)])
+
+    load(world, mode="send_clean")
+    first = noted("Book a dock")
+    client, address = world.client(world.rep), reverse("stock-notes", args=[first.pk])
+    assert address in page_of(world, first).page.text
+    client.post(address, {"note": value_of(client.get(address).text, "note")})
+    assert (left_because(first)[0], noted("Book a dock").status) == ("ready", "accepted")
+    assert left_because(noted("Book a dock", "Brass only"))[0] == "note"
+    client.post(url(world, "stock-matches"), {"note": StandingNote.objects.get().pk})
+    assert left_because(noted("Book a dock"))[0] == "note"
 
 
 def test_a_lead_tries_recent_orders_and_then_switches_on(world):
