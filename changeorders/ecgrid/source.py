@@ -1,7 +1,5 @@
 """Opens an ECGrid payload for the inbox: one parcel for each change order in it."""
 
-import io
-import json
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -10,6 +8,7 @@ from changeorders.ecgrid.fields import Checker
 from changeorders.ecgrid.parsing import parse_json, parse_xml
 from changeorders.ecgrid.reading import read_change_order
 from portal.core.errors import Refusal
+from portal.core.json_input import indented
 from portal.exchange.document_types import Parcel
 from portal.orders.reading import addressed
 from portal.x12.decoding import decode
@@ -19,7 +18,6 @@ from portal.x12.scanner import BLANK, find_interchanges
 
 _WRAPPERS = ("changeordermessage", "changeorders", "changeorder")
 _FORMATS = {"<": "ecgrid-xml", "{": "ecgrid-json", "[": "ecgrid-json"}
-_LONGEST_TEXT = 12_000_000
 
 
 def open_ecgrid(data: bytes) -> "EcgridSource | None":
@@ -56,18 +54,8 @@ class EcgridSource:
         request, origin = read_change_order(data, checker, self.format)
         reading = addressed(request, request.header.number, request.header.details)
         faults = sorted(checker.faults, key=lambda fault: fault.severity)[:MOST_FAULTS]
-        text = _as_text(data)
+        text = indented(data)
         return Parcel(position, "860", origin, text, reading, faults, with_values=partial(self._parcel, position))
-
-
-def _as_text(data: Any) -> str:
-    """For the document's page. Indenting can multiply a payload's size, so a very long one is cut."""
-    text = io.StringIO()
-    for piece in json.JSONEncoder(indent=2, default=str).iterencode(data):
-        text.write(piece)
-        if text.tell() > _LONGEST_TEXT:
-            break
-    return text.getvalue()
 
 
 def _unwrap(data: Any, *, wrapped: bool) -> Iterator[Any]:

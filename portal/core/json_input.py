@@ -1,5 +1,6 @@
 """Reads JSON that people send, keeping numbers exact and naming what is wrong."""
 
+import io
 import json
 import re
 import sys
@@ -22,6 +23,7 @@ _LONGEST_STRING = 1_000_000
 _MOST_TEXT_BYTES = 64 * 2**20
 _COMMENTS = re.compile(r"(?:\s*+(?:(?://|#)[^\r\n]*+|/\*.*?\*/))++\s*+(?=[\[{])", re.DOTALL)
 _LONGEST_COMMENTS = 8192
+_LONGEST_SHOWN = 12_000_000
 
 
 def read_json(data: bytes) -> Any:
@@ -38,6 +40,16 @@ def read_json(data: bytes) -> Any:
     if _SURROGATE_ESCAPE.search(text) and _has_surrogate(parsed):
         raise Refusal("The JSON has half of a surrogate pair (\\uD800 to \\uDFFF), which is not a character.")
     return parsed
+
+
+def indented(data: Any) -> str:
+    """For a document's page. Indenting can multiply a payload's size, so a very long one is cut."""
+    text = io.StringIO()
+    for piece in json.JSONEncoder(indent=2, default=str).iterencode(data):
+        text.write(piece)
+        if text.tell() > _LONGEST_SHOWN:
+            break
+    return text.getvalue()
 
 
 def bounded(decoded: Decoded) -> Decoded:

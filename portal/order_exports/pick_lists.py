@@ -22,6 +22,7 @@ from portal.orders.values import Details, OrderLine
 
 # A layout's memory grows with its rows, so a longer order is laid out in parts.
 _PART_LINES = 400
+_UNDECIDED = "Some lines to pick differ from the order, and the buyer has not agreed to that yet."
 _CAUTIONS: dict[str, str] = {
     Status.AWAITING_RESPONSE: "Not answered yet. These are the quantities ordered; nothing has been promised.",
     Status.CHANGE_PENDING: "The buyer has asked for a change, which is not shown here. Answer it before picking.",
@@ -66,6 +67,7 @@ def pick_list(order: Order) -> PickList:
         "This is a test order. Do not ship it." if order.is_test else "",
         "This is an information copy, and no order to ship." if order.header.marked_as == "information" else "",
         _CAUTIONS.get(order.status, ""),
+        _UNDECIDED if order.status == Status.ACCEPTED_WITH_CHANGES and any(map(_awaits_the_buyer, lines)) else "",
     ]
     acknowledgment = current_acknowledgment(order)
     return PickList(
@@ -76,6 +78,11 @@ def pick_list(order: Order) -> PickList:
         facts=_for_the_warehouse(details, ("Z7", "MA", "CN", "CA")),
         lines=[_pick_line(each, order) for each in lines],
     )
+
+
+def _awaits_the_buyer(standing: StandingLine) -> bool:
+    """Whether something is to be picked on terms that the buyer may still refuse."""
+    return bool(standing.answered and standing.answered.needs_decision and standing.actions(ActionStatus.ACCEPTED))
 
 
 def _pick_line(standing: StandingLine, order: Order) -> PickLine:

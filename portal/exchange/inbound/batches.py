@@ -74,6 +74,9 @@ def _new_document(file: InboundFile, parcel: Parcel) -> InboundDocument:
 def _admit(document: InboundDocument, parcel: Parcel, router: Router) -> Partnership | None:
     """The partnership of a document that is fit to apply. Any other is marked as held."""
     document.reference = parcel.reading.reference[:60]
+    if parcel.with_values:
+        # Outside X12, a value that an admin supplied may be part of the envelope.
+        document.origin = stored_json.dump(parcel.origin)
     hold: tuple[Cause, str] | None = None
     try:
         document.partnership = router.route(parcel, document.ruling.partnership)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from portal.exchange.document_types import DOCUMENT_TYPES, Parcel, Reading
 from portal.exchange.models import InboundDocument
-from portal.exchange.sources import open_source
+from portal.exchange.sources import open_stored
 from portal.partners.models import Partnership
 from portal.x12.body import Body
 from portal.x12.definitions.segments import element_label
@@ -38,7 +38,7 @@ def place_of(fault: Fault) -> str:
 def stored_parcel(document: InboundDocument) -> Parcel:
     """Read again, with the supplied values. An X12 set is read from its own text, without its envelope's faults."""
     if not document.separator:
-        source = open_source(document.file.read())
+        source = open_stored(document.file)
         others = frozenset(range(1, source.count + 1)) - {document.position}
         return amended(next(source.parcels(others)), document.ruling.values)
     parcel = Parcel(

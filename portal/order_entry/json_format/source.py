@@ -1,13 +1,12 @@
 """Opens JSON orders and changes for the inbox: one parcel for each wrapper in the file."""
 
-import json
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from portal.core.errors import Refusal
-from portal.core.json_input import read_json
+from portal.core.json_input import indented, read_json
 from portal.exchange.document_types import Origin, Parcel
 from portal.order_entry.json_format import words
 from portal.order_entry.json_format.changes import read_change
@@ -24,7 +23,6 @@ _SIGNS = re.compile(r'"8[56]0_PURCHASE_ORDER(?:_CHANGE\w*)?"|"(?:lineItems|purch
 _KINDS = {words.ORDER: "850", words.CHANGE: "860", f"{words.CHANGE}_REQUEST_BUYER_INITIATED": "860"}
 _AGREED_NAME = "ZZ"
 _LONGEST_ID = 35
-_LONGEST_TEXT = 12_000_000
 
 
 def open_json(data: bytes) -> "JsonSource | None":
@@ -59,8 +57,7 @@ class JsonSource:
     def _parcel(self, position: int, supplied: Mapping[str, str]) -> Parcel:
         data = self.wrappers[position - 1]
         findings = Findings(supplied)
-        text = json.dumps(data, indent=2, default=str)[:_LONGEST_TEXT]
-        parcel = Parcel(position, "", Origin(), text, with_values=partial(self._parcel, position))
+        parcel = Parcel(position, "", Origin(), indented(data), with_values=partial(self._parcel, position))
         _read_wrapper(Node(data, "", findings), parcel)
         parcel.faults = first_faults(sorted(findings.faults, key=lambda fault: fault.severity), MOST_FAULTS)
         return parcel

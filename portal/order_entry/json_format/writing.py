@@ -11,6 +11,7 @@ from portal.order_entry.json_format import words
 from portal.order_entry.json_format.words import Field, Words
 from portal.orders.values import Contact, Details, OrderHeader, OrderLine, Party, ProductIds, Reference, Subline
 from portal.partners.models import Partnership
+from portal.x12.values import read_number
 
 Json = dict[str, Any]
 
@@ -166,8 +167,13 @@ def _each(values: Iterable[object], fields: Sequence[Field]) -> list[Json]:
 
 
 def _fields(value: object, fields: Sequence[Field]) -> Json:
-    held = ((each, getattr(value, each.attribute)) for each in fields)
-    return _filled({each.key: _plain(it) if isinstance(each.kind, str) else _word(it, each.kind) for each, it in held})
+    return _filled({each.key: _field(getattr(value, each.attribute), each) for each in fields})
+
+
+def _field(value: Any, field: Field) -> object:
+    if not isinstance(field.kind, str):
+        return _word(value, field.kind)
+    return plain(read_number(value)) if field.kind == "figure" else _plain(value)
 
 
 def _word(code: str, known: Words) -> str:

@@ -8,7 +8,9 @@ from portal.console import held
 from portal.exchange.inbound import inbox
 from portal.exchange.inspection import inspect
 from portal.exchange.models import OutboundDocument
-from portal.exchange.readings import Ruling
+from portal.holds import resolving, ways
+from portal.holds.finding import find_hold
+from portal.holds.resolving import Resolution
 from portal.orders.facts import facts_of
 from portal.orders.models import Order
 from portal.orders.requested import request_for
@@ -110,11 +112,12 @@ def test_broken_json_is_held(world):
     assert "not valid JSON" in document.reason
 
 
-def test_admin_supplies_a_missing_value(world):
-    document = send(world, order(item(quantity={"value": "5"})))
-    document.rule(Ruling(values={"message.lineItems[0].quantity.unitOfMeasure": "case"}))
-    inbox.run_document_again(document, by=SYSTEM)
-    assert Order.objects.get().open_lines()[0].unit == "CA"
+def test_admin_supplies_missing_values(world):
+    document = send(world, order(item(quantity={"value": "5"}), outer={"stream": None}))
+    values = {"message.lineItems[0].quantity.unitOfMeasure": "case", "stream": "test"}
+    resolving.resolve(find_hold(str(document.pk)), Resolution(ways.SUPPLY, values=values, reason="By phone"), by=SYSTEM)
+    taken = Order.objects.get()
+    assert (taken.open_lines()[0].unit, taken.is_test, world.answer(taken).document.is_test) == ("CA", True, True)
 
 
 def test_same_order_is_a_duplicate_however_it_is_spelt_and_another_is_held(world):

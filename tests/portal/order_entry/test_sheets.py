@@ -6,7 +6,7 @@ import pytest
 from django.urls import reverse
 
 from portal.core.tables import write_xlsx
-from portal.exchange.models import InboundFile
+from portal.exchange.models import InboundDocument, InboundFile
 from portal.holds import corrections
 from portal.orders.models import Order
 from portal.orders.requested import request_for
@@ -60,6 +60,16 @@ def test_sending_twice_or_uploading_again_makes_no_second_order(world):
     again.send()
     files = InboundFile.objects.order_by("pk")
     assert [{each.status for each in file.documents.all()} for file in files] == [{"applied"}, {"duplicate"}]
+
+
+def test_other_lines_under_a_used_number_are_held_until_an_admin_says_that_they_replace_the_order(world):
+    for quantity in (1, 2):
+        Upload(world, f"PO,Item,Qty\n1,A,{quantity}\n").send()
+    url = reverse("held", args=[InboundDocument.objects.get(status="held").pk])
+    admin = world.client(world.admin)
+    assert admin.get(url).status_code == 200
+    admin.post(url, {"choice": "replacement", "replacement-to": Order.objects.get().pk})
+    assert world.quantities(Order.objects.get()) == {"1": 2}
 
 
 def test_workbook_with_the_number_given_beside_it(world):

@@ -110,7 +110,14 @@ def test_json_read_back_is_the_same_order(world):
 
 def test_pick_list_has_what_to_pick_now_and_no_prices(world, order):
     text = text_of(world.client(world.rep).get(reverse("order-export"), {"order": order.pk}))
-    for words in ("1 Dock Way", "100 each 60 each", "40 backordered (ships 1 Mar 2031", "of BRACE-4", "S-5"):
+    for words in (
+        "1 Dock Way",
+        "100 each 60 each",
+        "40 backordered (ships 1 Mar 2031",
+        "of BRACE-4",
+        "not agreed",
+        "S-5",
+    ):
         assert words in text
     assert [price for price in ("2.75", "2.50", "18.40") if price in text] == []
 
