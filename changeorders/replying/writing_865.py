@@ -62,8 +62,9 @@ def _entries(plan: Plan, promises: dict[int, AnsweredLine], profile: Profile) ->
         is_news = promise.is_exception or promise.is_unordered or key in changed or _is_promised_anew(plan, key)
         if is_news and key not in told:
             # The buyer's system has asked for nothing new here, so the line is given as that system has it.
-            effect = LineEffect(None if promise.is_unordered else promise.line, promise.line)
             is_refused = key in plan.refused or (key in changed and not plan.accepted)
+            # A refusal leaves a promise standing, also on a line that only the portal has ordered.
+            effect = LineEffect(None if promise.is_unordered and not is_refused else promise.line, promise.line)
             yield _Entry(line_request(effect, OLD_NEW), effect, is_refused)
 
 

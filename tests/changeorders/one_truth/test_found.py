@@ -79,3 +79,13 @@ def test_a_change_to_an_added_line_keeps_to_it_when_an_earlier_addition_is_rejec
     for _ in range(3):
         replies.accept(order, by=rep)
     assert world.quantities(order) == {"1": 100, "2": 40, "8": 3, "9": 8}
+
+
+def test_a_line_added_in_the_portal_stands_when_its_cancellation_is_refused(world, rep, buyer):
+    world.configure(portal_change_reply="865")
+    order = answered(world)
+    raising.raise_change(order, [added_line("7")], Wish(), by=buyer)
+    replies.accept(order, by=rep)
+    added = world.refresh(order).open_lines()[-1]
+    raising.raise_change(order, [raising.edit_line(added, Wish(Decimal(0)))], Wish(), by=buyer)
+    assert told(replies.reject(order, by=rep).reply) == ["POC*7*RC*8*8*EA*5**VN*EXTRA7", "ACK*IA*8*EA"]
