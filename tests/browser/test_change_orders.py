@@ -61,7 +61,7 @@ def test_order_backorder_decision_860_reply_received(world, browse):
     click(rep, "Submit answer")
     expect(rep.get_by_role("heading", level=1)).to_contain_text("Accepted")
     reply = order.changes.last().reply
-    assert (reply.kind, edi.acks(reply), edi.grammar_errors(reply)) == ("865", [("IA", "60")], [])
+    assert (reply.kind, edi.acks(reply), edi.grammar_errors(reply)) == ("865", [("IA", "60"), ("IB", "100")], [])
 
     buyer.goto(order.get_absolute_url())
     click(buyer, "Compare revisions", "link")
