@@ -49,8 +49,8 @@ def choice_field(label: str, choices: Any = ()) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, choices=choices, required=False, error_messages=_NOT_LISTED)
 
 
-def search_field() -> forms.CharField:
-    return forms.CharField(label="PO or item", required=False, widget=forms.SearchInput)
+def search_field(label: str = "PO or item") -> forms.CharField:
+    return forms.CharField(label=label, required=False, widget=forms.SearchInput)
 
 
 def organisation_choices(anyone: str, named: Iterable[tuple[int, str]]) -> list[tuple[object, str]]:
@@ -69,7 +69,7 @@ def _date_field(label: str) -> forms.DateField:
 
 
 class OrderFilter(forms.Form):
-    q = search_field()
+    q = search_field("Order, item or ship-to")
     supplier = choice_field("Supplier")
     buyer = choice_field("Buyer")
     status = choice_field("Status", [("", "Any status"), *Status.choices])

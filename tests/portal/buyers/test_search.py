@@ -74,7 +74,7 @@ def test_a_bad_filter_is_named_rather_than_ignored(world, shelf):
         "until=9999-12-31": "Received to:",
         "status=lost": "Status: Choose one from the list",
         f"supplier={world.other_partnership.supplier_id}&format=csv": "Supplier: Choose one from the list",
-        "q=a%00b": "PO or item:",
+        "q=a%00b": "Order, item or ship-to:",
     }.items():
         page = shelf.get(f"/orders/?{query}")
         assert page.status_code == 400
