@@ -7,6 +7,7 @@ from django import forms
 
 from acknowledgments.reasons import COMMON_REASONS, OTHER_REASONS, REASONS
 from portal.console import fields
+from portal.console.editor.state import LAYOUT_KEYS, LayoutState
 from portal.console.fields import ConsoleForm, Section, described
 from portal.console.profile_labels import (
     DELIMITER_WORDS,
@@ -20,7 +21,6 @@ from portal.console.profile_labels import (
     WORDS,
 )
 from portal.core.errors import Refusal
-from portal.partners.layouts.parsing import KEYS
 from portal.partners.profiles import CHANGE_MEANINGS, NAME_PATTERN, REFUSED_CHANGE, Profile, build_profile
 from portal.x12.definitions.segments import SEGMENTS
 
@@ -31,8 +31,7 @@ _STATUS_CODES = [
     (code, f"{code}: {STATUS_MEANINGS[code]}" if code in STATUS_MEANINGS else code)
     for code in sorted(SEGMENTS["ACK"].elements[0].codes)
 ]
-_LAYOUT = (*KEYS, "field")
-_COMPOSED = {"revision", "codes", "reason_codes", "delimiters", *_LAYOUT}
+_COMPOSED = {"revision", "codes", "reason_codes", "delimiters", *LAYOUT_KEYS}
 
 
 class CodesField(forms.CharField):
@@ -68,7 +67,10 @@ class MeaningsField(forms.CharField):
 
 
 class ProfileForm(ConsoleForm):
-    """Once valid, `profile` is what it says. `replaces` is the revision being edited, or 0 for a new profile."""
+    """Once valid, `profile` is what it says. `replaces` is the revision being edited, or 0 for a new profile.
+
+    `layouts` has the rows, tables, fields and kept samples, which have an editor of their own inside the form.
+    """
 
     SECTIONS = (
         Section("About", ("title", "name", "description"), style="pairs"),
@@ -110,8 +112,8 @@ class ProfileForm(ConsoleForm):
             style="pairs",
         ),
         Section(
-            "Version, delimiters and document checks",
-            (*DELIMITER_WORDS, "line_breaks", "ascii_only", "send_997", "expect_997", "version"),
+            "Version, delimiters, document checks and file names",
+            (*DELIMITER_WORDS, "line_breaks", "ascii_only", "send_997", "expect_997", "version", "file_name"),
             folded=True,
             style="pairs",
         ),
@@ -128,12 +130,12 @@ class ProfileForm(ConsoleForm):
     profile: Profile
 
     replaces = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=10**9)
-    layouts = forms.JSONField(widget=forms.HiddenInput, required=False)
+    despite_samples = forms.BooleanField(label="Save it although it differs from the kept samples", required=False)
 
     def __init__(self, data: Any, start: Profile | None = None, replaces: int = 0) -> None:
         values = start.model_dump() if start else {}
-        layouts = {name: values[name] for name in _LAYOUT if values.get(name)}
-        super().__init__(data, initial={**_flattened(values), "replaces": replaces, "layouts": layouts})
+        self.layouts = LayoutState.of(start) if data is None else LayoutState.posted(data)
+        super().__init__(data, initial={**_flattened(values), "replaces": replaces})
         self.fields.update({name: _field(name) for name in Profile.model_fields if name not in _COMPOSED})
         self.fields["version"] = fields.version_field("The same as each order", (data or values).get("version"))
         self.fields.update(fields.delimiter_fields())
@@ -154,8 +156,7 @@ class ProfileForm(ConsoleForm):
         reason_codes = {name: data[f"reason_codes_{name}"] for name in REASONS}
         values["reason_codes"] = {name: code for name, code in reason_codes.items() if code}
         values["delimiters"] = fields.chosen_delimiters(data, "????")
-        if isinstance(layouts := data["layouts"], dict):
-            values |= {name: layouts[name] for name in _LAYOUT if name in layouts}
+        values |= self.layouts.settings
         try:
             self.profile = build_profile(values)
         except Refusal as refusal:
@@ -167,6 +168,11 @@ def _flattened(values: dict[str, Any]) -> dict[str, Any]:
         f"{group}_{key}": code for group in ("codes", "reason_codes") for key, code in values.get(group, {}).items()
     }
     return values | nested | fields.delimiter_values(values.get("delimiters", ""))
+
+
+def name_field() -> forms.Field:
+    advice = {"invalid": "Use up to 50 small letters, digits and hyphens, such as big-retailer."}
+    return forms.RegexField(NAME_PATTERN, strip=True, error_messages=advice, **(described("name") | {"required": True}))
 
 
 def _field(name: str) -> forms.Field:
@@ -186,8 +192,7 @@ def _field(name: str) -> forms.Field:
         return fields.tolerance_field(name)
     match name:
         case "name":
-            advice = {"invalid": "Use up to 50 small letters, digits and hyphens, such as big-retailer."}
-            return forms.RegexField(NAME_PATTERN, strip=True, error_messages=advice, **needed)
+            return name_field()
         case "title":
             return forms.CharField(max_length=100, **needed)
         case "description":

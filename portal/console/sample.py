@@ -15,12 +15,17 @@ from acknowledgments.supplements import SentLine, Supplement
 from acknowledgments.values import Action, Answer, LineAnswer, accept_line, reject_line
 from acknowledgments.x12.compliance import codes_for
 from acknowledgments.x12.writing import write_855
+from portal.console.samples.comparison import new_differences
+from portal.console.samples.pairs import Pair
+from portal.console.samples.replies import split_reply
 from portal.core.errors import Refusal
+from portal.core.formats import first_few
+from portal.partners.models import find_profile
 from portal.exchange.inspection import inspect
 from portal.orders.values import Details, OrderHeader, OrderLine, Reference
 from portal.partners import stored_profiles
 from portal.partners.actors import Actor
-from portal.partners.layouts.model import LayoutFault
+from portal.partners.layouts.model import LayoutFault, Layouts
 from portal.partners.layouts.sources import Source
 from portal.partners.layouts.templates import OTHER
 from portal.partners.profiles import Profile
@@ -106,7 +111,7 @@ def _is_missing_echo(fault: Fault, profile: Profile) -> bool:
 def require_usable(profile: Profile) -> None:
     if unknown := sorted(profile.reason_codes.keys() - REASONS.keys()):
         raise Refusal(f"reason_codes: there is no reason called {', '.join(unknown)}.")
-    refuse(list(_unknown_reasons(profile)))
+    refuse([str(each) for each in unknown_reasons(profile.layouts)])
     sample = sample_855(profile)
     # A layout whose rows depend on the order may have nothing to write for the made-up one.
     is_excused = not sample.lines and profile.layouts.documents["855"].depends_on_order
@@ -114,24 +119,31 @@ def require_usable(profile: Profile) -> None:
         raise Refusal(*(f"The sample 855 could not be sent. {problem}" for problem in problems))
 
 
-def _unknown_reasons(profile: Profile) -> Iterator[str]:
-    for layout in profile.layouts.documents.values():
+def unknown_reasons(layouts: Layouts) -> Iterator[LayoutFault]:
+    for layout in layouts.documents.values():
         for row in layout.rows:
             tables = (slot.table.keys() - {OTHER} for slot in row.slots if slot.table and _is_reason(slot.source))
             listed = (each.values - {""} for each in row.conditions if _is_reason(each.source))
             if unknown := sorted(set().union(*tables, *listed) - REASONS.keys()):
                 path = f"layout.{layout.kind}.{row.section}"
-                yield str(LayoutFault(path, f"there is no reason called {', '.join(unknown[:5])}", row.number))
+                yield LayoutFault(path, f"there is no reason called {', '.join(unknown[:5])}", row.number)
 
 
 def _is_reason(source: Source) -> bool:
     return source.name.endswith(".reason")
 
 
-def save_profile(profile: Profile, *, replaces: int, by: Actor) -> Profile:
+class SamplesBroken(Refusal):
+    """A revision no longer gives a kept sample's reply."""
+
+
+def save_profile(profile: Profile, *, replaces: int, by: Actor, despite_samples: bool = False) -> Profile:
     """A profile under which the sample cannot be sent would stop every rep, so it is not stored."""
     by.require_admin()
     require_usable(profile)
+    if replaces and profile.samples and not despite_samples:
+        if differences := new_differences(profile, find_profile(profile.name)):
+            raise SamplesBroken("This revision no longer reproduces a kept sample.", *first_few(differences, 5))
     return stored_profiles.store_profile(profile, replaces=replaces, by=by)
 
 

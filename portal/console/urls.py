@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.console.views import attention, check_file, imports, partnerships, profiles
+from portal.console.views import attention, check_file, drafts, imports, partnerships, profiles
 
 urlpatterns = [
     path("to-do/", attention.attention_page, name="attention"),
@@ -16,6 +16,8 @@ urlpatterns = [
     path("profiles/", profiles.profiles, name="profiles"),
     path("profiles/new/", profiles.new_profile, name="profile-new"),
     path("profiles/preview/", profiles.preview, name="profile-preview"),
+    path("profiles/layout/", profiles.edit_layout, name="profile-layout"),
+    path("profiles/draft/", drafts.draft_page, name="profile-draft"),
     # Under a word of its own, so that a profile may be called "new".
     path("profiles/named/<slug:name>/", profiles.profile_page, name="profile"),
     path("profiles/named/<slug:name>/export/", profiles.export, name="profile-export"),

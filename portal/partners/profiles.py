@@ -29,6 +29,9 @@ DEFAULT = "generic"
 # Unlike the other status codes it stands in POC02, and the ACKs below it give the promise that stands.
 REFUSED_CHANGE = "RC"
 NAME_PATTERN = r"^[a-z0-9][a-z0-9-]{0,49}$"
+MOST_SAMPLES = 10
+SAMPLE_LENGTH = 60_000
+_SampleText = Annotated[str, StringConstraints(pattern=r"^ST[^\n\x00][^\x00]*$", max_length=SAMPLE_LENGTH)]
 
 
 class _Data(BaseModel):
@@ -48,6 +51,20 @@ class StatusCodes(_Data):
     on_hold: Code = "IH"
     deleted: Code = "ID"
     change_refused: Code = REFUSED_CHANGE
+
+
+class SamplePair(_Data):
+    """A buyer's sample 850 and 855, each from ST to SE with one segment a line.
+
+    `meanings` gives the status of a code in ACK01. The rest is from the reply's envelope, if it had one.
+    """
+
+    order: _SampleText
+    reply: _SampleText
+    meanings: dict[str, Literal["accepted", "backordered", "rejected", "onHold"]] = {}
+    day: str = ""
+    version: str = ""
+    delimiters: str = ""
 
 
 class Profile(_Data):
@@ -98,6 +115,7 @@ class Profile(_Data):
     fields: dict[str, Any] = {}
     field: dict[str, str] = {}
     file_name: str = ""
+    samples: Annotated[tuple[SamplePair, ...], Field(max_length=MOST_SAMPLES)] = ()
 
     # The envelope
     version: str = ""

@@ -19,7 +19,7 @@ def stored(scene):
 ROUTES = [
     *(
         Route(name, method, PAGE)
-        for name in ("partnerships", "partnership-new", "profiles", "profile-new", "check-file")
+        for name in ("partnerships", "partnership-new", "profiles", "profile-new", "profile-draft", "check-file")
         for method in ("GET", "POST")
     ),
     Route("partnership", "GET", PAGE, partnership),
@@ -35,5 +35,6 @@ ROUTES = [
     Route("profile", "POST", PAGE, stored),
     Route("profile-export", "GET", PAGE, stored),
     Route("profile-delete", "POST", ACTION, stored),
+    Route("profile-layout", "POST", PAGE),
     Route("profile-preview", "POST", PAGE),
 ]

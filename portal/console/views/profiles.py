@@ -9,9 +9,16 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
+from portal.console.editor.items import editor_of, faults_of
+from portal.console.editor.starting_points import starting_points
+from portal.console.editor.state import LayoutState
+from portal.console.editor.steps import take_step
+from portal.console.editor.stored_orders import order_preview
+from portal.console.samples.comparison import compare
+from portal.console.samples.pairs import LARGEST_FILE as LARGEST_SAMPLE
 from portal.console.profile_deletion import delete_profile, why_kept
 from portal.console.profile_forms import ProfileForm
-from portal.console.sample import require_usable, sample_855, save_profile
+from portal.console.sample import SamplesBroken, require_usable, sample_855, save_profile
 from portal.console.views.partnerships import page_or_form
 from portal.core.downloads import download
 from portal.core.errors import Refusal
@@ -49,14 +56,14 @@ def profiles(request: HttpRequest) -> HttpResponse:
             return _review_import(request, imported)
     uses = dict(Partnership.objects.values_list("profile_name").annotate(Count("pk")))
     rows = [(each, each.name in shipped_profiles(), uses.get(each.name, 0)) for each in all_profiles()]
-    return render(request, "console/profiles.html", {"rows": rows, "form": form})
+    return render(request, "console/profiles.html", {"rows": rows, "form": form, "starting_points": starting_points().values()})
 
 
 def _review_import(request: HttpRequest, imported: Profile) -> HttpResponse:
     stored = StoredProfile.objects.filter(name=imported.name).order_by("revision").last()
     start = _copy_of(imported) if imported.name in shipped_profiles() else imported
     form = ProfileForm(None, start, stored.revision if stored else 0)
-    return _editor(request, form, start, stored.profile if stored else None, is_import=True)
+    return editor_page(request, form, start, stored.profile if stored else None, is_import=True)
 
 
 def _copy_of(profile: Profile) -> Profile:
@@ -71,8 +78,13 @@ def _copy_of(profile: Profile) -> Profile:
 def new_profile(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         return _save(request, None)
-    start = _copy_of(_profile(request.GET.get("copy") or DEFAULT))
-    return _editor(request, ProfileForm(None, start), start, None)
+    if name := request.GET.get("start"):
+        if name not in starting_points():
+            raise Http404
+        start = starting_points()[name]
+    else:
+        start = _copy_of(_profile(request.GET.get("copy") or DEFAULT))
+    return editor_page(request, ProfileForm(None, start), start, None)
 
 
 @page_or_form
@@ -83,7 +95,7 @@ def profile_page(request: HttpRequest, name: str) -> HttpResponse:
         if name in shipped_profiles():
             raise Refusal("A shipped profile cannot be changed. Copy it, and change the copy.")
         return _save(request, profile)
-    return _editor(request, ProfileForm(None, profile, profile.revision), profile, profile)
+    return editor_page(request, ProfileForm(None, profile, profile.revision), profile, profile)
 
 
 def _save(request: HttpRequest, existing: Profile | None) -> HttpResponse:
@@ -91,26 +103,31 @@ def _save(request: HttpRequest, existing: Profile | None) -> HttpResponse:
     data.update({"name": existing.name} if existing else {"replaces": "0"})
     form = ProfileForm(data)
     shown = form.profile if form.is_valid() else None
+    breaks_samples = False
     if shown:
+        replaces, despite_samples = (form.cleaned_data[name] for name in ("replaces", "despite_samples"))
         try:
-            saved = save_profile(shown, replaces=form.cleaned_data["replaces"], by=actor_of(request))
+            saved = save_profile(shown, replaces=replaces, by=actor_of(request), despite_samples=despite_samples)
         except Refusal as refusal:
+            breaks_samples = isinstance(refusal, SamplesBroken)
             form.refuse(refusal)
         else:
             use = "Replies use it from now on." if existing else "Choose it in a partnership's settings to use it."
             messages.success(request, f"{saved.title} is saved as revision {saved.revision}. {use}")
             return redirect("profile", saved.name)
-    return _editor(request, form, shown, existing)
+    return editor_page(request, form, shown, existing, breaks_samples=breaks_samples)
 
 
-def _editor(
-    request: HttpRequest, form: ProfileForm, shown: Profile | None, existing: Profile | None, *, is_import: bool = False
+def editor_page(
+    request: HttpRequest, form: ProfileForm, shown: Profile | None, existing: Profile | None, **flags: bool
 ) -> HttpResponse:
+    """`shown` is None while the form has errors. The `flags` are the template's."""
     context: dict[str, Any] = {
         "form": form,
         "existing": existing,
-        "is_import": is_import,
-        "sample": shown and sample_855(shown),
+        "editor": editor_of(form.layouts),
+        **flags,
+        **_previews(request, shown),
     }
     if existing:
         form.fields["name"].widget.attrs["readonly"] = True
@@ -124,12 +141,38 @@ def _editor(
     return render(request, "console/profile.html", context)
 
 
+def _previews(request: HttpRequest, profile: Profile | None) -> dict[str, Any]:
+    if profile is None:
+        return {}
+    number, chosen = (request.POST.get(name, "") for name in ("preview_number", "preview_order"))
+    return {
+        "sample": sample_855(profile),
+        "comparisons": [compare(each, profile) for each in profile.samples],
+        "on_order": order_preview(profile, number, chosen, by=actor_of(request)),
+    }
+
+
+@require_POST
+@admin_only
+def edit_layout(request: HttpRequest) -> HttpResponse:
+    state = LayoutState.posted(request.POST)
+    files = [(each.name or "The file", each.read(LARGEST_SAMPLE + 1)) for each in request.FILES.getlist("sample_files")]
+    refusals = []
+    try:
+        take_step(state, request.POST, files)
+    except Refusal as refusal:
+        refusals = refusal.reasons
+    response = render(request, "console/layout/editor.html", {"editor": editor_of(state), "refusals": refusals})
+    response["HX-Trigger-After-Swap"] = "layout-edited"
+    return response
+
+
 @require_POST
 @admin_only
 def preview(request: HttpRequest) -> HttpResponse:
     form = ProfileForm(request.POST)
-    sample = sample_855(form.profile) if form.is_valid() else None
-    return render(request, "console/sample.html", {"form": form, "sample": sample})
+    context = {"form": form, "faults": faults_of(form.layouts), **_previews(request, form.profile if form.is_valid() else None)}
+    return render(request, "console/sample.html", context)
 
 
 @require_POST

@@ -1,0 +1,1 @@
+"""The part of the profile editor that shows a layout as rows."""
