@@ -133,6 +133,11 @@ def _is_reason(source: Source) -> bool:
     return source.name.endswith(".reason")
 
 
+def with_kept_samples(from_file: Profile, stored: Profile) -> Profile:
+    """A file that does not mention samples leaves the stored ones in force."""
+    return from_file if "samples" in from_file.model_fields_set else from_file.model_copy(update={"samples": stored.samples})
+
+
 class SamplesBroken(Refusal):
     """A revision no longer gives a kept sample's reply."""
 

@@ -13,6 +13,7 @@ from portal.partners.layouts.sources import tags_of
 from portal.partners.profiles import SamplePair
 
 _MOVES = {"up": -1, "down": 1}
+# Where two share a code, the later one is what a sample means by it.
 _STATUS_KEYS = {"on_hold": "onHold", "backordered": "backordered", "rejected": "rejected", "accepted": "accepted"}
 
 

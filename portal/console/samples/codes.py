@@ -47,6 +47,7 @@ _REASON_HINTS = {
     "invalidPrice": ("price", "cost"),
     "invalidAddress": ("address",),
 }
+_ASKED_REASONS = ("outOfStock", "discontinued", "invalidItemNumber", "other")
 _WORDS_LENGTH = 30
 
 
@@ -150,4 +151,10 @@ def reason_table(values: Iterable[str], where: str, interview: Interview) -> dic
     if any(" " in value for value in shown):
         case = str.upper if all(value.isupper() for value in shown) else str
         return {reason: case(words[:_WORDS_LENGTH]) for reason, words in COMMON_REASONS.items()} | table
+    if where != "ACK01":
+        for reason in (each for each in _ASKED_REASONS if each not in table):
+            words = f'as "{REASONS[reason]}"' if reason in REASONS else "for any other reason"
+            text = f"A rep rejects a line {words}. Which code ({where}) does the guide give? With none, it is not offered."
+            if code := interview.ask(f"code-{where}-{reason}", text, {}, unseen=True):
+                table[reason] = code
     return table

@@ -17,6 +17,7 @@ from portal.x12.faults import errors_in, quoted
 from portal.x12.segments import Segment
 
 LARGEST_FILE = 200_000
+MOST_LINES = 200
 _BEGINNINGS = {"BEG": "850", "BAK": "855"}
 _BARE_START = re.compile(r"(?:^|[~\n])\s*(?:ST|BEG|BAK)([^\w\s])\d")
 _ENVELOPE = ("ISA", "GS", "ST", "SE", "GE", "IEA")
@@ -48,6 +49,8 @@ class Pair:
         self.stored = stored
         self.order = _read_order(stored.order)
         self.reply = [each for each in _segments(stored.reply) if each[0] not in _ENVELOPE]
+        if max(len(self.order.lines), sum(each[0] in ("PO1", "ACK") for each in self.reply) // 2) > MOST_LINES:
+            raise Refusal(f"The sample for PO {self.number} has more than {MOST_LINES} lines. Use a shorter one.")
         if not self.reply or self.reply[0][0] != "BAK":
             raise Refusal(f"The sample 855 for PO {self.number} does not start with a BAK segment.")
 

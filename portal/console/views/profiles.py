@@ -18,7 +18,7 @@ from portal.console.samples.comparison import compare
 from portal.console.samples.pairs import LARGEST_FILE as LARGEST_SAMPLE
 from portal.console.profile_deletion import delete_profile, why_kept
 from portal.console.profile_forms import ProfileForm
-from portal.console.sample import SamplesBroken, require_usable, sample_855, save_profile
+from portal.console.sample import SamplesBroken, require_usable, sample_855, save_profile, with_kept_samples
 from portal.console.views.partnerships import page_or_form
 from portal.core.downloads import download
 from portal.core.errors import Refusal
@@ -62,6 +62,8 @@ def profiles(request: HttpRequest) -> HttpResponse:
 def _review_import(request: HttpRequest, imported: Profile) -> HttpResponse:
     stored = StoredProfile.objects.filter(name=imported.name).order_by("revision").last()
     start = _copy_of(imported) if imported.name in shipped_profiles() else imported
+    if stored:
+        start = with_kept_samples(start, stored.profile)
     form = ProfileForm(None, start, stored.revision if stored else 0)
     return editor_page(request, form, start, stored.profile if stored else None, is_import=True)
 

@@ -73,12 +73,27 @@ def test_a_revision_that_breaks_a_kept_sample_says_so_before_it_is_saved(editing
     difference = 'ACK01 (line status) is "AR" in theirs and "IR" in ours.'
     assert difference in words(editing.preview(entries=swapped))
     refused = editing.save(entries=swapped)
-    assert f"no longer reproduces a kept sample. PO H-2210: {difference}" in words(refused)
+    assert f"PO H-2210: {difference}" in words(refused)
+    assert "no longer reproduces a kept sample" in words(refused)
     assert find_profile("own").revision == 1
     editing.sent = controls(refused)
     editing.save(despite_samples="on")
     assert find_profile("own").tables["status"]["rejected"] == "AR"
     assert "saved as revision 3" in words(submit(editing.client, OWN, title="The difference is known by now"))
+
+
+def test_a_file_without_samples_is_still_held_to_the_kept_ones(editing):
+    file = upload('name = "own"\ntitle = "Own"', "own.toml")
+    editing.sent = controls(editing.client.post(reverse("profiles"), {"file": file}))
+    assert "no longer reproduces a kept sample" in words(editing.save())
+
+
+def test_a_draft_with_a_fault_opens_in_the_editor_with_it_on_its_row(admin):
+    url = reverse("profile-draft")
+    page = admin.post(url, {"order": "\n".join(ORDER), "reply": "BAK*54*AD*H-2210*20310106"})
+    assert "Mend this in the editor" in words(page)
+    opened = admin.post(url, controls(page) | {"step": "edit"})
+    assert 'id="item-855-header-0-fault" class="bad ink">BAK01 (purpose) is' in opened.text
 
 
 def test_a_pair_is_kept_with_any_profile(admin):

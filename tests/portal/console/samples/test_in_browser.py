@@ -1,5 +1,3 @@
-import re
-
 from playwright.sync_api import expect
 
 from portal.exchange.models import OutboundDocument
@@ -36,7 +34,8 @@ def test_from_a_sample_pair_to_a_reps_855_with_no_template_typed(transactional_d
     sample = page.get_by_role("region", name="Sample 855")
     expect(sample).to_contain_text("Reproduced")
     page.get_by_role("button", name="Edit BAK").click()
-    page.get_by_label("BAK04 PO date", exact=True).select_option(label="The supplier's order number")
+    page.get_by_label("BAK04 PO date", exact=True).select_option(label="Today's date")
+    expect(sample).to_contain_text("Ready to send")
     page.get_by_label("Text of BAK01").fill("77")
     expect(page.locator("#item-855-header-0")).to_contain_text("which is not a known code")
     #SHOT editor
@@ -53,10 +52,12 @@ def test_from_a_sample_pair_to_a_reps_855_with_no_template_typed(transactional_d
     page.get_by_role("button", name="Save settings").click()
 
     rep = browse(world.rep)
-    rep.goto(order.get_absolute_url() + "answer/")
+    rep.goto(f"/orders/{order.pk}/answer/")
     #SHOT rep
-    rep.get_by_label(re.compile("order number", re.IGNORECASE)).first.fill("SO-9")
-    rep.get_by_label(re.compile("ship date", re.IGNORECASE)).first.fill("2031-02-03")
+    needs = rep.get_by_role("form", name="needs this with your answer")
+    needs.get_by_label("Ship date").fill("2031-02-03")
+    needs.get_by_role("button", name="Use for the whole order").click()
+    rep.get_by_label("Your order number").fill("SO-9")
     rep.get_by_role("button", name="Accept all").first.click()
     rep.get_by_role("button", name="Submit answer").click()
     expect(rep.get_by_role("link", name="Order acknowledgment (855)")).to_be_visible()
