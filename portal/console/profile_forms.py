@@ -172,7 +172,8 @@ def _flattened(values: dict[str, Any]) -> dict[str, Any]:
 
 def name_field() -> forms.Field:
     advice = {"invalid": "Use up to 50 small letters, digits and hyphens, such as big-retailer."}
-    return forms.RegexField(NAME_PATTERN, strip=True, error_messages=advice, **(described("name") | {"required": True}))
+    words = WORDS["name"]
+    return forms.RegexField(NAME_PATTERN, strip=True, error_messages=advice, label=words.label, help_text=words.hint)
 
 
 def _field(name: str) -> forms.Field:

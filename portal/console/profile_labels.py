@@ -119,7 +119,9 @@ WORDS = {
     ),
     "closed": Words("Refuse everything else", "A segment, element or status code not chosen here is an error."),
     "version": Words("X12 version", "The release of the standard that replies are written in."),
-    "file_name": Words("File names", "A pattern, such as ACK_{utc.date}_{document.control}.edi. Empty: the usual names."),
+    "file_name": Words(
+        "File names", "A pattern, such as ACK_{utc.date}_{document.control}.edi. Empty: the usual names."
+    ),
     "line_breaks": Words("Line breaks", "Puts each segment on its own line. A few systems refuse that."),
     "ascii_only": Words("Plain letters only", "Writes é as e in notes. Pages and PDFs keep the original."),
     "send_997": Words(

@@ -16,11 +16,8 @@ from acknowledgments.values import Action, Answer, LineAnswer, accept_line, reje
 from acknowledgments.x12.compliance import codes_for
 from acknowledgments.x12.writing import write_855
 from portal.console.samples.comparison import new_differences
-from portal.console.samples.pairs import Pair
-from portal.console.samples.replies import split_reply
 from portal.core.errors import Refusal
 from portal.core.formats import first_few
-from portal.partners.models import find_profile
 from portal.exchange.inspection import inspect
 from portal.orders.values import Details, OrderHeader, OrderLine, Reference
 from portal.partners import stored_profiles
@@ -28,6 +25,7 @@ from portal.partners.actors import Actor
 from portal.partners.layouts.model import LayoutFault, Layouts
 from portal.partners.layouts.sources import Source
 from portal.partners.layouts.templates import OTHER
+from portal.partners.models import find_profile
 from portal.partners.profiles import Profile
 from portal.x12.definitions.sets import RELEASES
 from portal.x12.faults import Fault
@@ -135,7 +133,11 @@ def _is_reason(source: Source) -> bool:
 
 def with_kept_samples(from_file: Profile, stored: Profile) -> Profile:
     """A file that does not mention samples leaves the stored ones in force."""
-    return from_file if "samples" in from_file.model_fields_set else from_file.model_copy(update={"samples": stored.samples})
+    return (
+        from_file
+        if "samples" in from_file.model_fields_set
+        else from_file.model_copy(update={"samples": stored.samples})
+    )
 
 
 class SamplesBroken(Refusal):
@@ -146,9 +148,9 @@ def save_profile(profile: Profile, *, replaces: int, by: Actor, despite_samples:
     """A profile under which the sample cannot be sent would stop every rep, so it is not stored."""
     by.require_admin()
     require_usable(profile)
-    if replaces and profile.samples and not despite_samples:
-        if differences := new_differences(profile, find_profile(profile.name)):
-            raise SamplesBroken("This revision no longer reproduces a kept sample.", *first_few(differences, 5))
+    is_held_to_samples = replaces and profile.samples and not despite_samples
+    if is_held_to_samples and (differences := new_differences(profile, find_profile(profile.name))):
+        raise SamplesBroken("This revision no longer reproduces a kept sample.", *first_few(differences, 5))
     return stored_profiles.store_profile(profile, replaces=replaces, by=by)
 
 

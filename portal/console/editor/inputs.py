@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from portal.console.samples.row_texts import spelled_out
 from portal.partners.layouts.model import LOOPS
 from portal.x12.definitions.segments import SEGMENTS
 
@@ -13,8 +14,6 @@ Row = dict[str, Any]
 EMPTY = '""'
 MOST_CONDITIONS = 11
 _UNDEFINED_ELEMENTS = 20
-# Past this many empty elements, the next is set by its number.
-_LONGEST_GAP = 6
 
 
 def as_table(row: str | Row) -> Row:
@@ -49,19 +48,13 @@ def flat_conditions(given: Mapping[str, Any]) -> dict[str, list[str]]:
 def read_row(old: Row, posted: Posted) -> str | Row:
     form, tag = form_and_tag(old)
     texts = {at: text for at in positions_of(old) if (text := _element(at, posted))}
-    row: Row = {form: tag}
+    row: Row = {form: tag, "at": {str(at): text for at, text in texts.items()}}
     if form == "write":
-        near = [tag]
-        for at, text in list(texts.items()):
-            if at - len(near) > _LONGEST_GAP or "*" in text:
-                break
-            near += [*[""] * (at - len(near)), texts.pop(at)]
-        row["write"] = "*".join(near)
+        row = spelled_out(tag, texts)
     elif form == "echo":
         row["echo"] = f"{tag}*{posted.get('match', '').strip()}".rstrip("*")
         row["with"] = [member for member in LOOPS.get(tag, ()) if posted.get(f"with_{member}")]
         row["required"] = bool(posted.get("required"))
-    row["at"] = {str(at): text for at, text in texts.items()}
     row = {key: value for key, value in (row | read_conditions(posted)).items() if value}
     return row["write"] if row.keys() == {"write"} else row
 

@@ -127,7 +127,9 @@ def _additions(kind: str, section: str) -> dict[str, list[tuple[str, str]]]:
         ("standard", "Write in the standard way"): list(STANDARD[kind][section]),
     }
     return {
-        label: [(f"{form} {tag}", f"{tag} {_segment_name(tag)}") for tag in sorted(each, key=lambda t: t not in SEGMENTS)]
+        label: [
+            (f"{form} {tag}", f"{tag} {_segment_name(tag)}") for tag in sorted(each, key=lambda t: t not in SEGMENTS)
+        ]
         for (form, label), each in groups.items()
         if each
     }

@@ -20,7 +20,16 @@ _Conditions = dict[str, str | list[str] | dict[str, str | list[str]]]
 _Position = Annotated[str, StringConstraints(pattern=r"^[0-9]{1,2}$")]
 _Row = TypedDict(
     "_Row",
-    {"write": str, "echo": str, "standard": str, "with": list[str], "required": bool, "at": dict[_Position, str], "when": _Conditions, "unless": _Conditions},
+    {
+        "write": str,
+        "echo": str,
+        "standard": str,
+        "with": list[str],
+        "required": bool,
+        "at": dict[_Position, str],
+        "when": _Conditions,
+        "unless": _Conditions,
+    },
     total=False,
 )
 

@@ -40,7 +40,9 @@ def order_preview(profile: Profile, number: str, chosen: str, *, by: Actor) -> O
     """None where no number is given. `chosen` is an order's id, for a number that several have."""
     if not (number := without_nul(number).strip()):
         return None
-    found = Order.objects.visible_to(by).filter(number=number).select_related("partnership__buyer", "partnership__supplier")
+    found = (
+        Order.objects.visible_to(by).filter(number=number).select_related("partnership__buyer", "partnership__supplier")
+    )
     if not (orders := list(found.order_by("-pk")[:_MOST_ORDERS])):
         return OrderPreview("No stored order has this PO number.")
     order = next((each for each in orders if str(each.pk) == chosen), orders[0])
@@ -67,15 +69,22 @@ def _write(preview: OrderPreview, order: Order, profile: Profile) -> None:
     for line in lines:
         request = AnsweredLine.of(order.header, line, accept_line(line)).request
         ship = request.ship or min(today + timedelta(days=1), request.delivery or today)
-        dates = (day if name in needs.to_accept else None for name, day in (("ship", ship), ("delivery", request.delivery or ship)))
+        dates = (
+            day if name in needs.to_accept else None
+            for name, day in (("ship", ship), ("delivery", request.delivery or ship))
+        )
         answers[line.key] = given.lines.get(line.key) or accept_line(line, *dates)
     made_up = {each.name: each.default or next(iter(each.choices), "SAMPLE") for each in needs.fields}
     fields = {name: given.fields.get(name) or profile.field.get(name) or value for name, value in made_up.items()}
-    answer = prepared(order, replace(given, lines=answers, supplier_order_number=given.supplier_order_number or "SO-5120"))
+    answer = prepared(
+        order, replace(given, lines=answers, supplier_order_number=given.supplier_order_number or "SO-5120")
+    )
     answer = replace(answer, fields=fields)
     header, answered = as_asked(order.header, require_valid(order.header, lines, answer, profile), order.asked, profile)
     version = profile.version or version_for(order.partnership, order.origin)
     originals = originals_of(order)
-    rows = write_855(header, answered, answer, profile, version=version, revised=False, today=today, originals=originals)
+    rows = write_855(
+        header, answered, answer, profile, version=version, revised=False, today=today, originals=originals
+    )
     preview.edi = "\n".join("*".join(row).rstrip("*") for row in rows)
     preview.about += "" if rows else " This profile sends no 855 for that."

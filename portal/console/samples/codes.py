@@ -14,10 +14,22 @@ _MEANINGS = {"accepted": "Accepted", "backordered": "Backordered", "rejected": "
 _BEYOND_DOUBT = ("IA", "IB", "IR", "IH", "IP", "IQ", "IS", "DR")
 _CODE_KINDS = {"DR": "later", "IQ": "quantity", "IP": "price", "IS": "substituted"}
 _STATUS_WORDS = {
-    **{"IA": "accepted", "AC": "accepted and shipped", "AR": "accepted and released", "IC": "accepted with changes"},
-    **{"DR": "date rescheduled", "IQ": "quantity changed", "IP": "price changed", "IS": "substituted"},
-    **{"IB": "backordered", "BP": "balance backordered", "IR": "rejected", "ID": "deleted", "IH": "on hold"},
-    **{"R2": "invalid item number", "R3": "invalid unit", "R4": "contract item not available"},
+    "IA": "accepted",
+    "AC": "accepted and shipped",
+    "AR": "accepted and released",
+    "IC": "accepted with changes",
+    "DR": "date rescheduled",
+    "IQ": "quantity changed",
+    "IP": "price changed",
+    "IS": "substituted",
+    "IB": "backordered",
+    "BP": "balance backordered",
+    "IR": "rejected",
+    "ID": "deleted",
+    "IH": "on hold",
+    "R2": "invalid item number",
+    "R3": "invalid unit",
+    "R4": "contract item not available",
 }
 # For each kind of answer: its words, and its codes with the likeliest first. "" is the code of a plain acceptance.
 _KINDS = {
@@ -31,8 +43,13 @@ _KINDS = {
     "on_hold": ("puts a line on hold", (NEVER, "IH")),
 }
 _VERDICT_WORDS = {
-    **{"AD": "with detail, no change", "AT": "accepted", "AK": "no detail or change", "AC": "with detail and change"},
-    **{"AE": "exceptions only", "RD": "rejected with detail", "RJ": "rejected, no detail"},
+    "AD": "with detail, no change",
+    "AT": "accepted",
+    "AK": "no detail or change",
+    "AC": "with detail and change",
+    "AE": "exceptions only",
+    "RD": "rejected with detail",
+    "RJ": "rejected, no detail",
 }
 _OUTCOMES = {
     "accepted": ("accepts the whole order", ("AD", "AT", "AK", "AC")),
@@ -154,7 +171,9 @@ def reason_table(values: Iterable[str], where: str, interview: Interview) -> dic
     if where != "ACK01":
         for reason in (each for each in _ASKED_REASONS if each not in table):
             words = f'as "{REASONS[reason]}"' if reason in REASONS else "for any other reason"
-            text = f"A rep rejects a line {words}. Which code ({where}) does the guide give? With none, it is not offered."
+            text = (
+                f"A rep rejects a line {words}. Which code ({where}) does the guide give? With none, it is not offered."
+            )
             if code := interview.ask(f"code-{where}-{reason}", text, {}, unseen=True):
                 table[reason] = code
     return table

@@ -1,9 +1,10 @@
 """Writes our 855 for a sample's order and answer, and sets it beside the buyer's."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from typing import TypeVar
 
 from acknowledgments.x12.writing import write_855
 from portal.console.samples.answers import Case
@@ -17,6 +18,7 @@ from portal.x12.definitions.sets import RELEASES
 from portal.x12.segments import Segment
 from portal.x12.values import read_number
 
+_T = TypeVar("_T")
 # An element, and whether it differs.
 Cell = tuple[str, bool]
 
@@ -83,11 +85,16 @@ def new_differences(profile: Profile, before: Profile) -> list[str]:
 
 def _aligned(theirs: Sequence[Segment], ours: Sequence[Segment]) -> Iterator[Beside]:
     """Line by line, so that a segment is never set beside one of another line."""
-    their_loops, our_loops = _loops(theirs), _loops(ours)
-    heads = [[(loop[0][0], loop[0].at(1)) for loop in loops] for loops in (their_loops, our_loops)]
-    for _, start, stop, our_start, our_stop in SequenceMatcher(None, *heads, autojunk=False).get_opcodes():
-        for left, right in zip_longest(their_loops[start:stop], our_loops[our_start:our_stop]):
-            yield from _aligned_loop(left or [], right or [])
+    for left, right in _side_by_side(_loops(theirs), _loops(ours), lambda loop: (loop[0][0], loop[0].at(1))):
+        yield from _aligned_loop(left or [], right or [])
+
+
+def _side_by_side(
+    theirs: list[_T], ours: list[_T], key: Callable[[_T], Hashable]
+) -> Iterator[tuple[_T | None, _T | None]]:
+    matcher = SequenceMatcher(None, [*map(key, theirs)], [*map(key, ours)], autojunk=False)
+    for _, start, stop, our_start, our_stop in matcher.get_opcodes():
+        yield from zip_longest(theirs[start:stop], ours[our_start:our_stop])
 
 
 def _loops(segments: Sequence[Segment]) -> list[list[Segment]]:
@@ -100,16 +107,14 @@ def _loops(segments: Sequence[Segment]) -> list[list[Segment]]:
 
 
 def _aligned_loop(theirs: list[Segment], ours: list[Segment]) -> Iterator[Beside]:
-    kinds = [[(each[0], qualifier_of(each)) for each in side] for side in (theirs, ours)]
-    for _, start, stop, our_start, our_stop in SequenceMatcher(None, *kinds, autojunk=False).get_opcodes():
-        for left, right in zip_longest(theirs[start:stop], ours[our_start:our_stop]):
-            if left and right and left[0] == right[0]:
-                yield _beside(left, right)
-                continue
-            if left:
-                yield Beside(_cells(left, range(len(left))), [], f"Ours lacks {_text(left)}.")
-            if right:
-                yield Beside([], _cells(right, range(len(right))), f"Only ours has {_text(right)}.")
+    for left, right in _side_by_side(theirs, ours, lambda segment: (segment[0], qualifier_of(segment))):
+        if left and right and left[0] == right[0]:
+            yield _beside(left, right)
+            continue
+        if left:
+            yield Beside(_cells(left, range(len(left))), [], f"Ours lacks {_text(left)}.")
+        if right:
+            yield Beside([], _cells(right, range(len(right))), f"Only ours has {_text(right)}.")
 
 
 def _beside(theirs: Segment, ours: Segment) -> Beside:

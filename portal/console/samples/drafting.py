@@ -12,6 +12,7 @@ from portal.console.samples.answers import Case, is_own_price
 from portal.console.samples.elements import Declarations, constant
 from portal.console.samples.pairs import Pair
 from portal.console.samples.questions import Interview, Question
+from portal.console.samples.row_texts import headings_only_with_notes
 from portal.console.samples.sections import SectionDraft
 from portal.core.errors import Refusal
 from portal.partners.layouts.model import SECTIONS
@@ -105,7 +106,7 @@ def _layout(cases: Sequence[Case], declared: Declarations) -> tuple[dict[str, An
         fixed["ACK01"] = declared.looked_up("action.kind", "status", statuses)
     layout: dict[str, Any] = {}
     for name in SECTIONS:
-        rows = SectionDraft(name, places[name], declared, fixed, statuses).rows()
+        rows = headings_only_with_notes(list(SectionDraft(name, places[name], declared, fixed, statuses).rows()))
         layout[name] = [row["write"] if row.keys() == {"write"} else row for row in rows]
     if has_lines and not blocks:
         layout |= {"line": [{"standard": "PO1"}], "action": [{"standard": "ACK"}]}
@@ -129,7 +130,9 @@ def _lines_when(cases: Sequence[Case], interview: Interview) -> dict[str, list[s
         text = "The samples list no lines. How does the buyer hear that only part of an order can be filled?"
         return only_exceptions if interview.ask("lines", text, options, unseen=True) == "exceptions" else {}
     if "accepted" not in listed:
-        left_out = {str(line_outcome(each)) for case in short for each in case.facts.lines if each not in case.facts.written}
+        left_out = {
+            str(line_outcome(each)) for case in short for each in case.facts.lines if each not in case.facts.written
+        }
         if "accepted" in left_out:
             return {"line.outcome": [each for each in _EXCEPTIONS if each not in left_out]}
         if not short:

@@ -270,12 +270,19 @@ class Element:
                 yield "{action.reason_text}", "The rep's reason for rejecting, in words"
             if tag in ("MSG", "MTX") and not all(map(codes.hinted_reason, self.values)):
                 yield note
+            is_heading = tag == "N9" and any(each[0] in ("MSG", "MTX") for each in self.seen[0][0].segments)
+            if is_heading and not is_varied and not codes.hinted_reason(self.values[0]):
+                yield "fixed", "It is the same on every reply"
             if max(map(len, self.values)) <= VALUE_LENGTH:
                 yield "reason", "The rep's reason for rejecting, as this buyer writes it"
         if is_text and self.section != "line" and (tag in ("MSG", "MTX", "NTE") or (is_varied and not in_header)):
             yield note
         # What differs from one item or moment to the next is no constant, however few samples show it.
-        if self._id_type() or (self.kind in ("TM", "R", "N0", "N2") and tag != "ITD" and not self._is_one()) or tag == "PID":
+        if (
+            self._id_type()
+            or (self.kind in ("TM", "R", "N0", "N2") and tag != "ITD" and not self._is_one())
+            or tag == "PID"
+        ):
             yield leave_out
         if self.loop in _BUYERS_PARTIES and self.spot.tag.startswith("N"):
             yield "order", "From the order, where it has that party"
@@ -317,5 +324,3 @@ class Element:
         if subject and name == "Reference":
             return subject
         return f"{subject}: {name.lower()}" if subject else f"{name} ({self.loop})"
-
-

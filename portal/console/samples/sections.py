@@ -1,22 +1,17 @@
 """Drafts the rows of one section from every place where the samples wrote it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any
 
 from acknowledgments.layouts.facts import kinds_of
 from portal.console.samples import codes
 from portal.console.samples.answers import PROMISES, Place, is_own_price
 from portal.console.samples.elements import Declarations, Element, Text, constant
 from portal.console.samples.replies import QUALIFIER_AT, Spot, qualifier_of, spots_of
+from portal.console.samples.row_texts import Row, Texts, joined_conditions, made_optional, whole_segment, written_rows
 from portal.partners.layouts.sources import NAMED, tags_of
-from portal.x12.definitions.segments import SEGMENTS
-from portal.x12.grammar import check_elements
 from portal.x12.segments import Segment
 from portal.x12.values import read_number
 
-Row = dict[str, Any]
-Texts = dict[int, Text]
 Seen = list[tuple[Place, Segment]]
 
 _ACCEPTING = ("accepted", "later", "quantity", "price")
@@ -29,8 +24,6 @@ _DECIDERS = {
 }
 _REASON_AT = 29
 _SUBSTITUTE_AT = 7
-# Past this many empty elements, the next is set by its number.
-_LONGEST_GAP = 6
 
 
 def _group(place: Place) -> str:
@@ -49,7 +42,12 @@ class SectionDraft:
     """`fixed` gives the elements that are settled already, by name. `statuses` is the status table."""
 
     def __init__(
-        self, name: str, places: Sequence[Place], declared: Declarations, fixed: dict[str, str], statuses: dict[str, str]
+        self,
+        name: str,
+        places: Sequence[Place],
+        declared: Declarations,
+        fixed: dict[str, str],
+        statuses: dict[str, str],
     ) -> None:
         self.name, self.declared, self.fixed, self.statuses = name, declared, fixed, statuses
         self.places = [(place, spots_of(place.segments)) for place in places]
@@ -78,7 +76,9 @@ class SectionDraft:
                 done.update(members)
 
     def _tags(self) -> tuple[str, ...]:
-        return ("CTT", "AMT") if self.name == "summary" else tags_of("855", "header" if self.name == "header" else "line")
+        return (
+            ("CTT", "AMT") if self.name == "summary" else tags_of("855", "header" if self.name == "header" else "line")
+        )
 
     def _spots(self) -> list[Spot]:
         """In an order that agrees with every place, and with X12 where no place has both."""
@@ -177,11 +177,15 @@ class SectionDraft:
         presence = self._presence(spot, [place for place, spots in self.places if head is None or head in spots])
         by_group = self._by_group(spot, seen)
         if presence is None:
-            by_group = {group: {at: _optional(text) for at, text in texts.items()} for group, texts in by_group.items()}
-            self.declared.interview.remark(f"Only some samples or lines have {spot.name}. It is written when it can be.")
+            by_group = {
+                group: {at: made_optional(text) for at, text in texts.items()} for group, texts in by_group.items()
+            }
+            self.declared.interview.remark(
+                f"Only some samples or lines have {spot.name}. It is written when it can be."
+            )
         alike: list[tuple[Texts, list[str]]] = []
         for group, texts in by_group.items():
-            if (texts := _whole(spot.tag, texts)) and _is_allowed(group, presence or {}):
+            if (texts := whole_segment(spot.tag, texts)) and _is_allowed(group, presence or {}):
                 if not any(texts == known for known, _ in alike):
                     alike.append((texts, []))
                 next(groups for known, groups in alike if known == texts).append(group)
@@ -189,12 +193,14 @@ class SectionDraft:
             is_all = len(groups) == len(self.groups)
             by_status = any("action.status" in each for each in (presence or {}).values())
             condition = {} if by_status and not is_all else presence or {}
-            yield from _rows(spot.tag, texts, _joined(condition, {} if is_all else self._when(groups)))
+            yield from written_rows(spot.tag, texts, joined_conditions(condition, {} if is_all else self._when(groups)))
 
     def _when(self, groups: list[str]) -> Row:
         if "substituted" not in self.groups:
             return {"when": {"action.status": groups}}
-        return {"when": {"action.kind": [k for group in groups for k in (_ACCEPTING if group == "accepted" else [group])]}}
+        return {
+            "when": {"action.kind": [k for group in groups for k in (_ACCEPTING if group == "accepted" else [group])]}
+        }
 
     def _by_group(self, spot: Spot, seen: Seen) -> dict[str, Texts]:
         shown: dict[str, Seen] = {}
@@ -214,6 +220,8 @@ class SectionDraft:
                 # Only a plain acceptance promises the date that was asked for.
                 texts.update({at: Text(each.text) for at, each in texts.items() if each.source.endswith("_date")})
             if group == "substituted" and spot.tag == "ACK":
+                for position in range(_SUBSTITUTE_AT, _REASON_AT - 2):
+                    texts.pop(position, None)
                 texts[_SUBSTITUTE_AT] = Text("{action.substitute_type}")
                 texts[_SUBSTITUTE_AT + 1] = Text("{action.substitute_id}")
         return {group: result[group] for group in self.groups if group in result}
@@ -221,7 +229,9 @@ class SectionDraft:
     def _element(self, spot: Spot, position: int, shown: dict[str, Seen]) -> Iterator[tuple[str, Text]]:
         name = f"{spot.tag}{position:02}"
         if name in self.fixed:
-            yield from ((group, self._status(group, shown) if name == "ACK01" else Text(self.fixed[name])) for group in shown)
+            yield from (
+                (group, self._status(group, shown) if name == "ACK01" else Text(self.fixed[name])) for group in shown
+            )
             return
         filled = {group: [each for each in seen if each[1].at(position)] for group, seen in shown.items()}
         if spot.tag == "ACK" and position in (_SUBSTITUTE_AT, _SUBSTITUTE_AT + 1):
@@ -235,7 +245,7 @@ class SectionDraft:
             if seen:
                 text = common or Element(self.name, spot, position, seen, group).explain(self.declared)
                 if text.text:
-                    yield group, text if len(seen) == len(shown[group]) else _optional(text)
+                    yield group, text if len(seen) == len(shown[group]) else made_optional(text)
 
     def _status(self, group: str, shown: dict[str, Seen]) -> Text:
         """Where rejections have several codes, each but the usual one stands for a reason."""
@@ -285,54 +295,3 @@ def _is_allowed(group: str, condition: Row) -> bool:
     status = "accepted" if group == "substituted" else group
     wanted = condition.get("when", {}).get("action.status", [status])
     return status in wanted and status not in condition.get("unless", {}).get("action.status", ())
-
-
-def _optional(text: Text) -> Text:
-    def mark(template: str) -> str:
-        is_slot = template.startswith("{") and not template.startswith("{{") and not template.endswith("?}")
-        return f"{template[:-1]}?}}" if is_slot else template
-
-    return replace(text, text=mark(text.text), otherwise=mark(text.otherwise))
-
-
-def _whole(tag: str, texts: Texts) -> Texts:
-    """Without the qualifiers whose values were left out; empty if the segment then says nothing."""
-    if tag not in SEGMENTS:
-        return texts
-    definition = SEGMENTS[tag]
-    texts = {at: text for at, text in texts.items() if at <= len(definition.elements)}
-    for letter, positions in definition.rules:
-        if letter != "R" and not all(at in texts for at in positions):
-            texts = {at: text for at, text in texts.items() if at not in (positions if letter == "P" else positions[:1])}
-    filled = Segment([tag, *("x" if at in texts else "" for at in range(1, len(definition.elements) + 1))])
-    is_broken = any(fault.code in ("1", "2") for fault in check_elements(filled, 0))
-    return {} if is_broken and tag not in ("BAK", "PO1", "ACK") else texts
-
-
-def _joined(*conditions: Row) -> Row:
-    joined: Row = {}
-    for condition in conditions:
-        for word, listed in condition.items():
-            known = joined.setdefault(word, {})
-            for name, values in listed.items():
-                known[name] = [each for each in values if each in known.get(name, values)]
-    return joined
-
-
-def _rows(tag: str, texts: Texts, condition: Row) -> Iterator[Row]:
-    if any(not values for listed in condition.values() for values in listed.values()):
-        return
-    position = next((at for at, text in texts.items() if text.otherwise), None)
-    if position is not None:
-        text = texts[position]
-        for word, template in (("when", text.otherwise), ("unless", text.text)):
-            narrower = _joined(condition, {word: {text.source: [text.value]}})
-            yield from _rows(tag, texts | {position: Text(template)}, narrower)
-        return
-    near, far = [tag], {}
-    for at, text in sorted(texts.items()):
-        if far or at - len(near) > _LONGEST_GAP:
-            far[str(at)] = text.text
-        else:
-            near += [*[""] * (at - len(near)), text.text]
-    yield {"write": "*".join(near), **({"at": far} if far else {}), **condition}

@@ -9,8 +9,9 @@ from django.shortcuts import redirect, render
 from pydantic import TypeAdapter, ValidationError
 
 from portal.console.editor.state import LAYOUT_KEYS, LayoutState
-from portal.console.fields import ConsoleForm, described
+from portal.console.fields import ConsoleForm
 from portal.console.profile_forms import ProfileForm, name_field
+from portal.console.profile_labels import WORDS
 from portal.console.sample import require_usable, save_profile
 from portal.console.samples.comparison import compare
 from portal.console.samples.drafting import Draft, draft_profile
@@ -25,7 +26,7 @@ _SAMPLES = TypeAdapter(list[SamplePair])
 
 
 class NameForm(ConsoleForm):
-    title = forms.CharField(max_length=100, **(described("title") | {"required": True}))
+    title = forms.CharField(max_length=100, label=WORDS["title"].label, help_text=WORDS["title"].hint)
     name = name_field()
 
 

@@ -14,11 +14,11 @@ from portal.console.editor.starting_points import starting_points
 from portal.console.editor.state import LayoutState
 from portal.console.editor.steps import take_step
 from portal.console.editor.stored_orders import order_preview
-from portal.console.samples.comparison import compare
-from portal.console.samples.pairs import LARGEST_FILE as LARGEST_SAMPLE
 from portal.console.profile_deletion import delete_profile, why_kept
 from portal.console.profile_forms import ProfileForm
 from portal.console.sample import SamplesBroken, require_usable, sample_855, save_profile, with_kept_samples
+from portal.console.samples.comparison import compare
+from portal.console.samples.pairs import LARGEST_FILE as LARGEST_SAMPLE
 from portal.console.views.partnerships import page_or_form
 from portal.core.downloads import download
 from portal.core.errors import Refusal
@@ -56,7 +56,9 @@ def profiles(request: HttpRequest) -> HttpResponse:
             return _review_import(request, imported)
     uses = dict(Partnership.objects.values_list("profile_name").annotate(Count("pk")))
     rows = [(each, each.name in shipped_profiles(), uses.get(each.name, 0)) for each in all_profiles()]
-    return render(request, "console/profiles.html", {"rows": rows, "form": form, "starting_points": starting_points().values()})
+    return render(
+        request, "console/profiles.html", {"rows": rows, "form": form, "starting_points": starting_points().values()}
+    )
 
 
 def _review_import(request: HttpRequest, imported: Profile) -> HttpResponse:
@@ -173,7 +175,11 @@ def edit_layout(request: HttpRequest) -> HttpResponse:
 @admin_only
 def preview(request: HttpRequest) -> HttpResponse:
     form = ProfileForm(request.POST)
-    context = {"form": form, "faults": faults_of(form.layouts), **_previews(request, form.profile if form.is_valid() else None)}
+    context = {
+        "form": form,
+        "faults": faults_of(form.layouts),
+        **_previews(request, form.profile if form.is_valid() else None),
+    }
     return render(request, "console/sample.html", context)
 
 

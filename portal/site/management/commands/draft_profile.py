@@ -13,6 +13,8 @@ from portal.core.errors import Refusal
 from portal.partners.profiles import Profile, build_profile
 from portal.site.management import base
 
+_CHOICES_EXPLAINED = 7
+
 
 class Command(base.Command):
     help = (
@@ -54,8 +56,11 @@ class Command(base.Command):
         for question in (each for each in draft.questions if each.key not in answers):
             self._note(f"{question.text}\n  Taken for now: {question.answer_words}")
             others = question.options or {"CODE": "The guide's code"}
-            for choice, words in list(others.items())[bool(question.options) :]:
-                self._note(f"  --answer '{question.key}={choice}': {words}")
+            choices = [choice for choice in others if choice != question.answer]
+            for choice in choices[:_CHOICES_EXPLAINED]:
+                self._note(f"  --answer '{question.key}={choice}': {others[choice]}")
+            if rest := choices[_CHOICES_EXPLAINED:]:
+                self._note(f"  Or: {', '.join(rest)}")
         for remark in draft.remarks:
             self._note(remark)
 

@@ -9,14 +9,14 @@ from django.core.management import CommandError
 from django.db import transaction
 from pydantic import BaseModel
 
-from portal.console.sample import save_profile
+from portal.console.sample import save_profile, with_kept_samples
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
 from portal.partners.actors import COMMAND_LINE
 from portal.partners.events import Event
-from portal.partners.models import AuditEvent
+from portal.partners.models import AuditEvent, find_profile
 from portal.partners.partnerships import Terms
 from portal.partners.profiles import DEFAULT, NAME_PATTERN, Profile, shipped_profiles
 from portal.partners.stored_profiles import newest_revision, read_profile
@@ -56,7 +56,9 @@ def _profile_name(given: str) -> str:
         profile = read_profile(data)
         shipped = shipped_profiles().get(profile.name)
         if profile != shipped:
-            save_profile(profile, replaces=newest_revision(profile.name), by=COMMAND_LINE)
+            if replaces := newest_revision(profile.name):
+                profile = with_kept_samples(profile, find_profile(profile.name))
+            save_profile(profile, replaces=replaces, by=COMMAND_LINE)
     except Refusal as refusal:
         raise Refusal(f"Cannot use {given} as a profile:", *refusal.reasons) from None
     return profile.name

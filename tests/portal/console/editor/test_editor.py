@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from django.urls import reverse
@@ -13,6 +14,10 @@ from tests.support import edi
 from tests.support.world import act, line
 
 OWN = reverse("profile", args=["own"])
+
+
+def fault_on(item, response):
+    return re.search(rf'id="item-{item}-fault"[^>]*>([^<]*)', response.text)[1].strip()
 
 
 class Editing:
@@ -57,8 +62,8 @@ def test_opening_and_closing_each_item_changes_nothing(editing):
 def test_a_row_is_added_in_its_place_from_the_picker_and_its_fault_stands_on_it(editing):
     page = editing.step("add 855:header", **{"new_855:header": "write DTM"})
     assert "DTM01 Date type" in words(page)
-    wrong = editing.preview(e1_text="0680", e2_source="today").text
-    assert 'id="item-855-header-2-fault" class="bad ink" hx-swap-oob="true">DTM01 (date type) is 4 char' in wrong
+    wrong = editing.preview(e1_text="0680", e2_source="today")
+    assert fault_on("855-header-2", wrong).startswith("DTM01 (date type) is 4 characters")
     editing.step("close 855:header:2", e1_text="068", e2_source="answer.ship_date", e2_optional="on")
     assert editing.layout["header"][2] == "DTM*068*{answer.ship_date?}"
     editing.step("up 855:header:2")
@@ -93,7 +98,7 @@ def test_a_draft_with_a_fault_opens_in_the_editor_with_it_on_its_row(admin):
     page = admin.post(url, {"order": "\n".join(ORDER), "reply": "BAK*54*AD*H-2210*20310106"})
     assert "Mend this in the editor" in words(page)
     opened = admin.post(url, controls(page) | {"step": "edit"})
-    assert 'id="item-855-header-0-fault" class="bad ink">BAK01 (purpose) is' in opened.text
+    assert fault_on("855-header-0", opened).startswith("BAK01 (purpose) is")
 
 
 def test_a_pair_is_kept_with_any_profile(admin):
@@ -124,7 +129,8 @@ def test_a_damaged_layout_is_refused_and_not_dropped(editing, layouts):
 @pytest.mark.parametrize("name", starting_points())
 def test_each_starting_point_says_what_it_rests_on_and_answers_an_order(world, admin, name):
     start = starting_points()[name]
-    assert start.description.startswith("Rests on") and "Unconfirmed: " in start.description
+    assert start.description.startswith("Rests on")
+    assert "Unconfirmed: " in start.description
     assert start.description in words(admin.get(reverse("profiles")))
     submit(admin, f"{reverse('profile-new')}?start={name}")
     world.configure(name, field=dict.fromkeys(start.fields, "417"))

@@ -27,7 +27,9 @@ REPLY = [
 
 
 def files(*sets):
-    return [(f"{n}.edi", edi.wrap("850" if rows[0][:3] == "BEG" else "855", rows).encode()) for n, rows in enumerate(sets)]
+    return [
+        (f"{n}.edi", edi.wrap("850" if rows[0][:3] == "BEG" else "855", rows).encode()) for n, rows in enumerate(sets)
+    ]
 
 
 class Drafted:

@@ -1,4 +1,4 @@
-"""Each case is a kind of thing that guides do. The draft must reproduce its samples, and carry over to another order."""
+"""Each case is a thing that guides do. The draft must reproduce its samples, and carry over to another order."""
 
 import tomllib
 from decimal import Decimal
@@ -44,7 +44,9 @@ def test_echoes_answers_and_constants_are_told_apart(world):
 
 
 def test_answers_that_no_sample_shows_are_asked_about(world):
-    drafted = Drafted([BEG, ONE], [BAK, ONE, "ACK*IA*5*EA"], status_rejected="R2", status_backordered="never", status_substituted="IS")
+    drafted = Drafted(
+        [BEG, ONE], [BAK, ONE, "ACK*IA*5*EA"], status_rejected="R2", status_backordered="never", status_substituted="IS"
+    )
     assert drafted.profile.actions == ("accepted", "rejected", "substituted")
     other = line(act("accepted", 100, substitute=(("VN", "HINGE-7"),)), price="2.75")
     assert reply_under(world, drafted, other, line(act("rejected", 40, reason="discontinued"))) == [
@@ -89,7 +91,8 @@ def test_a_line_that_is_repeated_for_each_status(world):
 def test_a_distant_reason_code_and_a_rejection_of_zero(world):
     far = "*" * 26
     reply = ["BAK*00*AC*S1*20310106", ONE, f"ACK*IA*5*EA{far}00", TWO, f"ACK*IR*0*EA{far}71"]
-    drafted = Drafted([BEG, ONE, TWO], reply, reason_ACK29_71="discontinued")
+    drafted = Drafted([BEG, ONE, TWO], reply, reason_ACK29_71="discontinued", code_ACK29_other="99")
+    assert drafted.profile.tables["reason_ACK29"] == {"discontinued": "71", "other": "99"}
     written = reply_under(world, drafted, line(act("accepted", 70), act("rejected", 30, reason="discontinued")))
     assert written[2:4] == [f"ACK*IA*70*EA{far}00", f"ACK*IR*0*EA{far}71"]
 
@@ -124,6 +127,14 @@ def test_other_shapes_are_reproduced_and_can_be_saved(db, reply):
     drafted = Drafted(order, reply)
     assert drafted.differences == []
     assert save_profile(drafted.profile, replaces=0, by=SYSTEM).revision == 1
+
+
+def test_the_heading_of_a_note_is_written_only_with_a_note(world):
+    reply = ["BAK*00*RD*S1*20310106", ONE, "ACK*IR*5*EA", "N9*L1*NOTE", "MSG*Closed for the winter"]
+    answers = line(act("rejected", 100, reason="weather")), line(act("rejected", 40, reason="weather", note="Snow"))
+    assert reply_under(world, Drafted([BEG, ONE], reply), *answers)[1:] == [
+        *(LINES[0], "ACK*IR*100*EA", LINES[1], "ACK*IR*40*CA", "N9*L1*NOTE", "MSG*Snow"),
+    ]
 
 
 def test_a_slip_in_the_sample_is_marked_and_not_made_a_constant():
