@@ -11,6 +11,7 @@ NAMES = (
     "ingest",
     "large_file",
     "worst_shapes",
+    "against_release",
     "saving",
     "pages",
     "submitting",
