@@ -1,8 +1,10 @@
 """A supplier's ship-from address and contact, which go with every answer that names none."""
 
 from dataclasses import replace
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from acknowledgments.models import PartnershipShipFrom, ShipFrom
 from acknowledgments.supplements import Json, Supplement
@@ -10,6 +12,7 @@ from acknowledgments.values import Answer
 from acknowledgments.x12.fields import Fields
 from acknowledgments.x12.supplement import party_rows
 from portal.core.errors import Forbidden
+from portal.core.prepared import Prepared
 from portal.orders.models import Order
 from portal.partners import audit
 from portal.partners.actors import Actor
@@ -18,12 +21,17 @@ from portal.partners.models import Organisation, Partnership
 
 def default_of(supplier_id: int) -> Json:
     """A party of the JSON acknowledgment; empty where none is saved."""
-    return ShipFrom.objects.filter(supplier_id=supplier_id).values_list("party", flat=True).first() or {}
+    return _parties.first(ShipFrom, supplier_id=supplier_id) or {}
 
 
 def own_default_of(partnership: Partnership) -> Json:
     """Empty where the partnership follows its supplier's defaults."""
-    return PartnershipShipFrom.objects.filter(partnership=partnership).values_list("party", flat=True).first() or {}
+    return _parties.first(PartnershipShipFrom, partnership_id=partnership.pk) or {}
+
+
+@Prepared
+def _parties(model: type[ShipFrom | PartnershipShipFrom], **owner: Any) -> QuerySet[Any, Json]:
+    return model.objects.filter(**owner).values_list("party", flat=True)
 
 
 @transaction.atomic

@@ -8,11 +8,11 @@ from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
-from acknowledgments.drafting import drafts, paging, whole_order
+from acknowledgments.drafting import drafts, paging, queries, whole_order
 from acknowledgments.drafting.asking import field_inputs, posted_date, posted_fields, reason_groups
 from acknowledgments.drafting.review import review
 from acknowledgments.drafting.row_input import RowEdit, posted_number, posted_text
@@ -27,7 +27,7 @@ from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH, forbidden_ch
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.orders.facts import header_facts
-from portal.orders.models import Order
+from portal.orders.models import order_by_id
 from portal.orders.requested import Request, request_for
 from portal.partners.access import actor_of
 
@@ -38,7 +38,9 @@ class DatesForm(forms.Form):
 
 
 def _draft(request: HttpRequest, draft_id: UUID) -> Draft:
-    draft = get_object_or_404(drafts.visible_drafts(actor_of(request)), pk=draft_id)
+    draft = queries.draft_with_order.first(pk=draft_id)
+    if draft is None or not actor_of(request).can_see(draft.order.partnership):
+        raise Http404
     actor_of(request).require_supplier(draft.order.partnership)
     return draft
 
@@ -65,7 +67,9 @@ def _current(request: HttpRequest, draft: Draft) -> Question:
 
 @require_GET
 def start(request: HttpRequest, order_id: int) -> HttpResponse:
-    order = get_object_or_404(Order.objects.visible_to(actor_of(request)), pk=order_id)
+    order = order_by_id.first(pk=order_id)
+    if order is None or not actor_of(request).can_see(order.partnership):
+        raise Http404
     question = Question(order)
     actor_of(request).require_supplier(order.partnership)
     if reason := question.why_closed():

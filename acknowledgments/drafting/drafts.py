@@ -10,6 +10,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.drafting import queries
 from acknowledgments.drafting.entries import LineEntry, blank_entry, entry_from, parse_entry
 from acknowledgments.drafting.subjects import Question, question_of
 from acknowledgments.models import Draft, DraftLine
@@ -57,11 +58,9 @@ def evaluate(question: Question, line: OrderLine, entry: LineEntry, version: int
 def states(draft: Draft, question: Question, lines: Iterable[OrderLine] | None = None) -> list[LineState]:
     """Of all the question's lines, or of those given."""
     wanted = question.lines if lines is None else list(lines)
-    rows = draft.lines.all() if lines is None else draft.lines.filter(key__in=[line.key for line in wanted])
-    stored = {
-        key: (stored_json.load(LineEntry, entry), version)
-        for key, entry, version in rows.values_list("key", "entry", "version")
-    }
+    keys = {line.key for line in wanted}
+    rows = queries.entries(draft_id=draft.pk, first=min(keys), last=max(keys)) if keys else []
+    stored = {key: (stored_json.load(LineEntry, entry), version) for key, entry, version in rows if key in keys}
     return [evaluate(question, line, *(stored.get(line.key) or (blank_entry(line), 0))) for line in wanted]
 
 
@@ -92,8 +91,11 @@ def lock(draft: Draft, *, by: Actor) -> Question:
     """Locks and refreshes a draft inside a transaction, and brings it up to the order's revision."""
     by.require_supplier(draft.order.partnership)
     order = draft.order
-    draft.refresh_from_db(from_queryset=Draft.objects.select_for_update())
-    draft.order = order
+    stored = queries.locked_draft.first(pk=draft.pk)
+    if stored is None:
+        raise Draft.DoesNotExist
+    for name, value in stored.items():
+        setattr(draft, name, value)
     if draft.closed_at:
         raise Stale("This draft is closed: the order has been answered, or the draft discarded. Reload the page.")
     if draft.revision > order.revision:
@@ -113,7 +115,7 @@ def save_line(
     line = question.line(key)
     if line is None or (revision < draft.revision and draft.order.lines.filter(key=key, since__gt=revision).exists()):
         raise Stale(f"{draft.order.partnership.buyer} has changed this line. Reload the page to see how.")
-    row = draft.lines.select_related("user").filter(key=key).first()
+    row = queries.draft_line.first(draft_id=draft.pk, key=key)
     if row and row.version != version:
         raise Conflict(_name_for(row.user, by), row.version)
     before = stored_json.load(LineEntry, row.entry) if row else blank_entry(line)
@@ -159,7 +161,7 @@ def write_lines(draft: Draft, changed: Iterable[LineState], by: Actor) -> None:
     DraftLine.objects.bulk_create(
         rows, 2000, update_conflicts=True, update_fields=fields, unique_fields=["draft", "key"]
     )
-    values = list(draft.lines.filter(is_answered=True).values_list("confirmed_value", flat=True))
+    values = [row.confirmed_value for row in queries.progress(draft_id=draft.pk) if row.is_answered]
     draft.answered_count, draft.confirmed_value = len(values), sum(values, Decimal(0))
     draft.save()
 

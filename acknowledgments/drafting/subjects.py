@@ -53,8 +53,7 @@ class Question:
         return self.order.total
 
     def line(self, key: int) -> OrderLine | None:
-        row = self.order.lines_at().filter(key=key, cancelled=False).first()
-        return row.value if row else None
+        return self.order.open_line(key)
 
     def why_closed(self) -> str:
         """Empty while it can be answered."""

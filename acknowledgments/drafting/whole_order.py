@@ -9,7 +9,7 @@ from datetime import date
 
 from django.db import transaction
 
-from acknowledgments.drafting import drafts
+from acknowledgments.drafting import drafts, queries
 from acknowledgments.drafting.entries import LineEntry, entry_from
 from acknowledgments.givens import Given
 from acknowledgments.layouts.needs import needs_of
@@ -25,7 +25,7 @@ def accept_remaining(draft: Draft, *, revision: int, by: Actor) -> int:
     question = drafts.lock(draft, by=by)
     if revision != draft.revision:
         raise Stale(f"{draft.order.partnership.buyer} has just changed this order. Look it over, then accept again.")
-    started = set(draft.lines.filter(is_started=True).values_list("key", flat=True))
+    started = {row.key for row in queries.progress(draft_id=draft.pk) if row.is_started}
     changed = [
         drafts.evaluate(question, line, entry_from(accept_line(line, draft.ship_date, draft.delivery_date), line))
         for line in question.lines

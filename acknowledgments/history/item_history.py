@@ -6,9 +6,11 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.db import models
+from django.db.models import QuerySet
 
-from acknowledgments.models import Acknowledgment
+from acknowledgments.models import Acknowledgment, Promise
 from acknowledgments.values import ActionStatus
+from portal.core.prepared import Prepared
 from portal.core.subjects import order_id_in
 from portal.orders.models import Order
 from portal.partners.models import AuditEvent, Partnership
@@ -83,9 +85,19 @@ def histories_of(order: Order, items: Iterable[str]) -> dict[str, list[ItemHisto
 def note_answers(events: Sequence[AuditEvent], **_: object) -> None:
     """Listens for answers to orders and to changes."""
     for event in events:
-        in_force = Acknowledgment.objects.filter(order=order_id_in(event.subject), is_current=True)
-        if acknowledgment := in_force.select_related("order").first():
+        if acknowledgment := _in_force.first(order_id=order_id_in(event.subject) or 0):
             _take_in(acknowledgment)
+
+
+@Prepared
+def _in_force(*, order_id: Any) -> QuerySet[Acknowledgment]:
+    return Acknowledgment.objects.filter(order_id=order_id, is_current=True).select_related("order")
+
+
+@Prepared
+def _promises_by_item(*, acknowledgment_id: Any) -> QuerySet[Promise, Any]:
+    promises = Promise.objects.filter(acknowledgment_id=acknowledgment_id).exclude(line__item="")
+    return promises.order_by("key", "position").values_list("line__item", *_Said._fields)
 
 
 def _take_in(acknowledgment: Acknowledgment) -> None:
@@ -122,8 +134,7 @@ def _news_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
 
 def _said_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
     by_item = defaultdict(list)
-    promises = acknowledgment.promises.exclude(line__item="").order_by("key", "position")
-    for item, *values in promises.values_list("line__item", *_Said._fields):
+    for item, *values in _promises_by_item(acknowledgment_id=acknowledgment.pk):
         by_item[item].append(_Said(*values))
     return by_item
 

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.text import Truncator
 
+from portal.core.prepared import Prepared
 from portal.exchange.arrivals import Arrival, Status
 from portal.exchange.document_types import DocumentType, Parcel, Reading
 from portal.exchange.inbound.rulings import stored_parcel
@@ -34,9 +36,14 @@ def message_in(document: InboundDocument) -> Message:
 
 def recent(actor: Actor) -> list[InboundDocument]:
     """The latest messages to the actor's suppliers, newest first."""
-    found = InboundDocument.objects.filter(kind=KIND, status=Status.APPLIED, partnership__supplier__in=actor.suppliers)
-    found = found.filter(file__received_at__gte=timezone.now() - _RECENT)
-    return list(found.select_related("file", "partnership__buyer").order_by("-id")[:_MOST_RECENT])
+    return _latest(actor.suppliers, since=timezone.now() - _RECENT)
+
+
+@Prepared
+def _latest(suppliers: frozenset[int], *, since: Any) -> QuerySet[InboundDocument]:
+    found = InboundDocument.objects.filter(kind=KIND, status=Status.APPLIED, partnership__supplier__in=suppliers)
+    found = found.filter(file__received_at__gte=since)
+    return found.select_related("file", "partnership__buyer").order_by("-id")[:_MOST_RECENT]
 
 
 def _named(parcel: Parcel, partnerships: Sequence[Partnership]) -> list[Order]:

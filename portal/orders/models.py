@@ -4,11 +4,13 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.fields import DecimalField, ExactDecimal, OptionalDecimalField
+from portal.core.prepared import Prepared
 from portal.core.subjects import ORDER, subject_of
 from portal.exchange.document_types import Origin
 from portal.exchange.models import InboundDocument
@@ -115,7 +117,7 @@ class Order(models.Model):
         return self.header_at(self.revision)
 
     def header_at(self, revision: int) -> OrderHeader:
-        return stored_json.load(OrderHeader, self.revisions.values_list("header", flat=True).get(number=revision))
+        return stored_json.load(OrderHeader, _headers(order_id=self.pk, number=revision)[0])
 
     @cached_property
     def asked(self) -> Asked:
@@ -128,11 +130,14 @@ class Order(models.Model):
 
     def lines_at(self, revision: int | None = None) -> models.QuerySet["Line"]:
         """Cancelled lines too. Without a number, those of the revision in force."""
-        number = revision or self.revision
-        return self.lines.filter(models.Q(until=None) | models.Q(until__gt=number), since__lte=number).order_by("key")
+        return self.lines.filter(_in_force_at(revision or self.revision)).order_by("key")
 
     def open_lines(self) -> list[OrderLine]:
-        return [line.value for line in self.lines_at().filter(cancelled=False)]
+        return [line.value for line in _open_lines(order_id=self.pk, revision=self.revision)]
+
+    def open_line(self, key: int) -> OrderLine | None:
+        row = _open_lines.first(order_id=self.pk, revision=self.revision, key=key)
+        return row.value if row else None
 
 
 class Revision(models.Model):
@@ -208,3 +213,23 @@ class Line(models.Model):
             cancelled=self.cancelled,
             details=stored_json.load(Details, self.details) if self.details else NO_DETAILS,
         )
+
+
+@Prepared
+def order_by_id(*, pk: Any) -> QuerySet[Order]:
+    """With its partnership's two sides."""
+    return Order.objects.select_related("partnership__buyer", "partnership__supplier").filter(pk=pk)
+
+
+@Prepared
+def _headers(*, order_id: Any, number: Any) -> QuerySet[Revision, Any]:
+    return Revision.objects.filter(order_id=order_id, number=number).values_list("header", flat=True)
+
+
+@Prepared
+def _open_lines(*, order_id: Any, revision: Any, **only: Any) -> QuerySet[Line]:
+    return Line.objects.filter(_in_force_at(revision), order_id=order_id, cancelled=False, **only).order_by("key")
+
+
+def _in_force_at(revision: Any) -> models.Q:
+    return models.Q(models.Q(until=None) | models.Q(until__gt=revision), since__lte=revision)

@@ -1,17 +1,20 @@
 """The write path that every move on an order shares: lock it, then revise it or set its status."""
 
 from datetime import date, datetime, timedelta
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.formats import cents
+from portal.core.prepared import Prepared
 from portal.exchange.models import InboundDocument
 from portal.orders import amounts, business_days, lifecycle, listing
 from portal.orders.asked import SAME, Asked
 from portal.orders.lifecycle import Move, Status
-from portal.orders.models import Line, Order, Revision
+from portal.orders.models import Line, Order, Revision, order_by_id
 from portal.orders.values import OrderHeader, OrderLine, total_of
 from portal.partners import audit
 from portal.partners.actors import Actor
@@ -22,8 +25,14 @@ from portal.partners.models import Partnership
 def lock_order(order_id: int) -> Order:
     """The order as it is now, held until the transaction ends."""
     # Locked first and read after: a join read with the lock could carry rows from before the wait.
-    Order.objects.select_for_update(no_key=True).values_list("pk").get(pk=order_id)
-    return Order.objects.select_related("partnership__buyer", "partnership__supplier").get(pk=order_id)
+    if not _lock(pk=order_id):
+        raise Order.DoesNotExist(f"There is no order {order_id}.")
+    return order_by_id(pk=order_id)[0]
+
+
+@Prepared
+def _lock(*, pk: Any) -> QuerySet[Order, Any]:
+    return Order.objects.select_for_update(no_key=True).filter(pk=pk).values_list("pk")
 
 
 def deadline(partnership: Partnership, start: datetime | None = None) -> datetime:

@@ -1,12 +1,22 @@
 """Whoever asks a service for something, with what they may see and do."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from allauth.mfa.models import Authenticator
-from django.db.models import Exists, Q
+from django.db.models import Exists, Q, QuerySet
 
 from portal.core.errors import Forbidden
+from portal.core.prepared import Prepared
 from portal.partners.models import Membership, Organisation, Partnership, User
+
+
+@Prepared
+def _memberships(*, user_id: Any) -> QuerySet[Membership, Any]:
+    has_app = Exists(Authenticator.objects.filter(user_id=user_id, type=Authenticator.Type.TOTP))
+    return Membership.objects.filter(user_id=user_id).values_list(
+        "organisation_id", "organisation__kind", "role", "organisation__requires_two_step", has_app
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,10 +39,7 @@ class Actor:
 
     @classmethod
     def of(cls, user: User) -> "Actor":
-        has_app = Exists(Authenticator.objects.filter(user_id=user.pk, type=Authenticator.Type.TOTP))
-        found = user.memberships.values_list(
-            "organisation_id", "organisation__kind", "role", "organisation__requires_two_step", has_app
-        )
+        found = _memberships(user_id=user.pk)
         rows = [row[:3] for row in found]
         return cls(
             name=str(user),
@@ -60,6 +67,10 @@ class Actor:
         if self.is_admin:
             return Q()
         return Q(**{f"{prefix}supplier_id__in": self.suppliers}) | Q(**{f"{prefix}buyer_id__in": self.buyers})
+
+    def can_see(self, partnership: Partnership) -> bool:
+        """The same rule as `sees`, for a row that is already loaded."""
+        return self.is_admin or partnership.supplier_id in self.suppliers or partnership.buyer_id in self.buyers
 
     @property
     def can_upload(self) -> bool:

@@ -59,7 +59,10 @@ def run():
         _write_files(folder)
         for kind in KINDS:
             with ExitStack() as stack:
-                both = [stack.enter_context(_contender(code, kind, folder / kind / side, folder)) for side, code in trees.items()]
+                both = [
+                    stack.enter_context(_contender(code, kind, folder / kind / side, folder))
+                    for side, code in trees.items()
+                ]
                 _in_turns(both, "round", WARM_ROUNDS)
                 then, now = _in_turns(both, "round", ROUNDS)
                 yield Figure(f"{kind}: a rep's round, as fast as in 0.1.0", then / now, at_least=1.5)

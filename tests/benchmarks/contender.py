@@ -37,7 +37,7 @@ class Contender:
         self.waiting = iter(list(Order.objects.order_by("pk").values_list("pk", flat=True)))
 
     def ingest(self):
-        from portal.exchange.inbound import inbox
+        from portal.exchange import inbox
         from portal.partners.actors import SYSTEM
 
         file = inbox.ingest(next(self.files).read_bytes(), "orders.edi", channel="bench", by=SYSTEM)

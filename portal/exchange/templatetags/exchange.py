@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import template
+from django.db.models import QuerySet
 
+from portal.core.prepared import Prepared
 from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound import needs_attention, progress
 from portal.exchange.outbound.delivery import BYTES
@@ -42,6 +44,14 @@ def may_reissue(actor: Actor, document: OutboundDocument) -> bool:
 @register.simple_tag
 def reissue_queue(actor: Actor) -> dict[str, Any]:
     """The oldest rejected replies of the actor's suppliers, and how many more there are."""
-    rejected = needs_attention.to_reissue().filter(partnership__supplier__in=actor.suppliers).exclude(thread="")
-    shown = list(rejected.select_related("partnership__buyer").defer(*BYTES).order_by("id")[:_SHOWN])
-    return {"documents": shown, "more": rejected.count() - _SHOWN if len(shown) == _SHOWN else 0}
+    shown = _oldest_rejected(actor.suppliers)
+    return {"documents": shown, "more": _rejected(actor.suppliers).count() - _SHOWN if len(shown) == _SHOWN else 0}
+
+
+def _rejected(suppliers: frozenset[int]) -> QuerySet[OutboundDocument]:
+    return needs_attention.to_reissue().filter(partnership__supplier__in=suppliers).exclude(thread="")
+
+
+@Prepared
+def _oldest_rejected(suppliers: frozenset[int]) -> QuerySet[OutboundDocument]:
+    return _rejected(suppliers).select_related("partnership__buyer").defer(*BYTES).order_by("id")[:_SHOWN]

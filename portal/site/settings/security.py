@@ -104,6 +104,7 @@ AUTH_USER_MODEL = "partners.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
+SESSION_ENGINE = "portal.site.sessions"
 SESSION_COOKIE_NAME = "ackline_demo" if DEMO else "ackline"
 
 _VALIDATORS = "django.contrib.auth.password_validation"
