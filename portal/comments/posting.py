@@ -1,12 +1,14 @@
 """Adds comments, and keeps track of who has read them."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 
 from portal.comments.models import Comment, Unread
 from portal.core.errors import Forbidden, Refusal
+from portal.core.prepared import Prepared
 from portal.core.typed_input import clean_text
 from portal.orders.models import Order
 from portal.orders.values import OrderLine
@@ -70,8 +72,16 @@ def unread_marks(actor: Actor) -> QuerySet[Unread]:
 
 
 def unread_order_ids(actor: Actor, orders: Iterable[Order]) -> set[int]:
-    marks = unread_marks(actor).filter(order__in=[order.pk for order in orders])
-    return set(marks.values_list("order_id", flat=True))
+    ids = {order.pk for order in orders}
+    if not ids or actor.user is None:
+        return set()
+    return ids.intersection(_unread_between(user_id=actor.user.pk, first=min(ids), last=max(ids)))
+
+
+@Prepared
+def _unread_between(*, user_id: Any, first: Any, last: Any) -> QuerySet[Unread, int]:
+    marks = Unread.objects.filter(user_id=user_id, order__gte=first, order__lte=last)
+    return marks.values_list("order_id", flat=True).distinct()
 
 
 def mark_read(actor: Actor, order: Order, newest: int) -> set[int]:

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Exists, F, FloatField, OuterRef, Q
+from django.db.models import Count, Exists, F, FloatField, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast, Lower
 from django.utils import timezone
 
 from acknowledgments.models import DraftLine
+from changeorders import agreements
+from portal.core.prepared import Prepared
 from portal.core.typed_input import read_id
 from portal.orders import lifecycle
 from portal.orders.models import Order, OrderQuerySet
@@ -42,8 +44,23 @@ def waiting(actor: Actor) -> OrderQuerySet:
     return orders.filter(partnership__supplier__in=actor.suppliers, status__in=lifecycle.SUPPLIERS_TURN)
 
 
-def views() -> dict[str, Q]:
-    return {"overdue": Q(respond_by__lt=timezone.now()), "changes": Q(status__in=lifecycle.PENDING)}
+def views(now: Any = None) -> dict[str, Q]:
+    return {"overdue": Q(respond_by__lt=now or timezone.now()), "changes": Q(status__in=lifecycle.PENDING)}
+
+
+def counts(actor: Actor) -> dict[str, int]:
+    """How many orders wait: in all, in each view, and with only an agreement to confirm."""
+    by_supplier = _counts(actor.suppliers, now=timezone.now())
+    return {name: sum(row[name] for row in by_supplier) for name in ("all", "agreed", *views())}
+
+
+@Prepared
+def _counts(suppliers: frozenset[int], *, now: Any) -> QuerySet[Order, Any]:
+    has_agreement = Exists(agreements.pending().filter(order=OuterRef("pk")))
+    counted = {**views(now), "agreed": Q(Q(status=lifecycle.Status.CHANGE_PENDING), has_agreement)}
+    orders = Order.objects.filter(partnership__supplier__in=suppliers, status__in=lifecycle.SUPPLIERS_TURN)
+    totals = {name: Count("pk", filter=view) for name, view in counted.items()}
+    return orders.values("partnership__supplier").annotate(all=Count("pk"), **totals)
 
 
 def sorting_of(choices: Mapping[str, Any]) -> str:

@@ -4,25 +4,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count, Exists, OuterRef, Q, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
 from acknowledgments.models import Draft
-from changeorders import agreements
 from portal.core.errors import Forbidden
 from portal.core.paging import window
-from portal.orders.lifecycle import Status
+from portal.core.prepared import Prepared
 from portal.orders.lookup import search
 from portal.partners.access import actor_of
-from portal.partners.models import Organisation
-from portal.reps import queue, selectors
+from portal.partners.models import Partnership
+from portal.reps import queue, queue_rows, selectors
 from portal.stock.answering.summary import left_for
 
 # Twice that of a search or any other list, so that a hundred orders can be accepted at once.
 _PAGE_SIZE = 100
-_NOT_LISTED = ("envelope", "place_words", "answer_words")
 # The session's key for how the rep last arranged the queue, which "Next order" follows.
 _ARRANGEMENT = "queue"
 
@@ -33,9 +31,6 @@ def rep_home(request: HttpRequest) -> HttpResponse:
     if not actor.suppliers:
         raise Forbidden("This page is for suppliers' reps.")
     waiting = queue.waiting(actor)
-    is_agreed = Q(Q(status=Status.CHANGE_PENDING), Exists(agreements.pending().filter(order=OuterRef("pk"))))
-    counted = {**queue.views(), "agreed": is_agreed}
-    counts = waiting.aggregate(all=Count("pk"), **{name: Count("pk", filter=view) for name, view in counted.items()})
     choices = {name: request.GET[name][:20] for name in ("show", "buyer", "sort") if request.GET.get(name)}
     if choices != request.session.get(_ARRANGEMENT, {}):
         request.session[_ARRANGEMENT] = choices
@@ -43,16 +38,27 @@ def rep_home(request: HttpRequest) -> HttpResponse:
     drafted = Draft.objects.filter(order=OuterRef("pk"), subject="", closed_at=None).values("answered_count")
     if cause := request.GET.get("cause"):
         waiting = waiting.filter(left_for(cause))
-    listed = queue.arranged(search(waiting, text), choices).annotate(drafted=Subquery(drafted)).defer(*_NOT_LISTED)
+    listed = queue.arranged(search(waiting, text), choices).annotate(drafted=Subquery(drafted))
+    listed = listed.select_related(None).only(*queue_rows.COLUMNS)
+    page = window(listed, request, count=False) if text else window(listed, request, size=_PAGE_SIZE)
+    # Read after the orders, so that it has the partnership of each.
+    partnerships = {each.pk: each for each in _partnerships(actor.suppliers)}
     context = {
-        "page": window(listed, request, count=False) if text else window(listed, request, size=_PAGE_SIZE),
-        "counts": counts,
+        "page": page,
+        "rows": list(queue_rows.rows_of(page, partnerships, actor)),
+        "counts": queue.counts(actor),
         "sort": sort,
         "headings": list(_headings(request, sort)),
         "can_answer": bool(actor.suppliers & actor.acts_for),
-        "buyers": Organisation.objects.filter(as_buyer__supplier__in=actor.suppliers).distinct(),
+        "buyers": list(dict.fromkeys(each.buyer for each in partnerships.values())),
     }
     return render(request, "reps/home.html", context)
+
+
+@Prepared
+def _partnerships(suppliers: frozenset[int]) -> QuerySet[Partnership]:
+    found = Partnership.objects.filter(supplier__in=suppliers).select_related("buyer")
+    return found.only("supplier_id", "buyer__name").order_by("buyer__name", "pk")
 
 
 def _headings(request: HttpRequest, sort: str) -> Iterator[dict[str, Any]]:
