@@ -33,8 +33,8 @@ class _Slot(models.Expression):
         super().__init__(output_field)
         self.name = name
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
-        return "%s", [self]
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        return "%s", (self,)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +58,8 @@ class Prepared(Generic[T]):
         self._compiled = lru_cache(_SHAPES_KEPT)(self._compile)
 
     def __call__(self, *shape: Hashable, **values: object) -> list[T]:
-        compiled = self._compiled(shape, tuple((name, type(value)) for name, value in values.items()))
+        kinds: Any = tuple((name, type(value)) for name, value in values.items())
+        compiled = self._compiled(shape, kinds)
         return list(_bound(compiled, values)) if compiled else []
 
     def first(self, *shape: Hashable, **values: object) -> T | None:
