@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET, require_POST
 
-from acknowledgments.drafting import drafts, paging, queries, whole_order
+from acknowledgments.drafting import advisers, drafts, paging, queries, whole_order
 from acknowledgments.drafting.asking import field_inputs, posted_date, posted_fields, reason_groups
 from acknowledgments.drafting.review import review
 from acknowledgments.drafting.row_input import RowEdit, posted_number, posted_text
@@ -77,6 +77,7 @@ def start(request: HttpRequest, order_id: int) -> HttpResponse:
         if question.closed_url == order.get_absolute_url():
             messages.info(request, reason)
         return redirect(question.closed_url)
+    advisers.opening.send(Draft, order=order)
     return redirect(drafts.open_draft(question, by=actor_of(request)))
 
 
@@ -207,10 +208,9 @@ def review_page(request: HttpRequest, draft_id: UUID) -> HttpResponse:
 @require_POST
 def submit(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     draft = _draft(request, draft_id)
-    seals = {name[5:]: posted_text(request.POST, name) for name in request.POST if name.startswith("seal-")}
     try:
         if drafts.submit_draft(
-            draft, version=posted_number(request.POST, "version"), by=actor_of(request), seals=seals
+            draft, version=posted_number(request.POST, "version"), by=actor_of(request), posted=request.POST
         ):
             messages.success(request, f"Your answer to {draft.order} is submitted.")
     except Refusal as refusal:

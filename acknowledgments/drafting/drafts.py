@@ -6,11 +6,10 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.dispatch import Signal
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
-from acknowledgments.drafting import queries
+from acknowledgments.drafting import advisers, queries
 from acknowledgments.drafting.entries import LineEntry, blank_entry, entry_from, parse_entry
 from acknowledgments.drafting.subjects import Question, question_of
 from acknowledgments.models import Draft, DraftLine
@@ -24,8 +23,6 @@ from portal.orders.values import OrderLine
 from portal.partners.actors import Actor
 
 Edit = Callable[[LineEntry, OrderLine, Question], LineEntry]
-# Sent with `draft` and its review's `seals` before the answer commits, so a listener can still refuse it.
-sent = Signal()
 
 
 class Conflict(Stale):
@@ -175,8 +172,11 @@ def answer_of(draft: Draft, all_states: Iterable[LineState]) -> Answer:
 
 
 @transaction.atomic
-def submit_draft(draft: Draft, *, version: int, by: Actor, seals: Mapping[str, str] | None = None) -> bool:
-    """Sends exactly the version that was reviewed. False if it was sent already, as on a double click."""
+def submit_draft(draft: Draft, *, version: int, by: Actor, posted: Mapping[str, object] | None = None) -> bool:
+    """Sends exactly the version that was reviewed. False if it was sent already, as on a double click.
+
+    `posted` is the review's form, with its seals.
+    """
     by.require_supplier(draft.order.partnership)
     draft.order = lock_order(draft.order_id)
     if Draft.objects.filter(pk=draft.pk, was_sent=True).exists():
@@ -188,7 +188,7 @@ def submit_draft(draft: Draft, *, version: int, by: Actor, seals: Mapping[str, s
     if problems := [about(state.line, problem.message) for state in all_states for problem in state.problems]:
         raise Refusal(*problems[:20])
     question.submit(answer_of(draft, all_states), revision=draft.revision, by=by)
-    sent.send(Draft, draft=draft, seals=seals or {})
+    advisers.confirm_sent(draft.order, posted or {})
     Draft.objects.filter(pk=draft.pk).update(was_sent=True)
     return True
 
@@ -236,4 +236,4 @@ def _row(draft: Draft, state: LineState, by: Actor) -> DraftLine:
 
 
 def _name_for(user: object, by: Actor) -> str:
-    return "Another of your windows" if user == by.user else str(user or "Someone")
+    return "Another of your windows" if user == by.user else str(user or "Your item list")

@@ -1,13 +1,12 @@
 """What a rep sees before submitting: what is unfinished, what differs from the order, and what will be sent."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine, confirmed_total
-from acknowledgments.drafting import drafts
+from acknowledgments.drafting import advisers, drafts
 from acknowledgments.drafting.line_warnings import line_warnings, order_warnings
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import histories_of
@@ -21,8 +20,6 @@ from portal.partners.layouts.sources import NAMED
 from portal.x12.decoding import decode
 
 _UNDATED = {empty(NAMED[f"action.{name}_date"], is_partnerships=False).message for name in ("ship", "delivery")}
-# Higher layers add warnings of their own, each with its line's key.
-ADVISERS: list[Callable[[Question, Sequence[AnsweredLine]], list[tuple[int, str]]]] = []
 
 
 @dataclass(slots=True)
@@ -37,6 +34,7 @@ class Review:
     confirmed: Decimal = Decimal(0)
     outcome: Status | None = None
     edi: str = ""
+    seals: list[tuple[str, str]] = field(default_factory=list)
 
     @property
     def is_ready(self) -> bool:
@@ -64,6 +62,7 @@ def review(draft: Draft, question: Question) -> Review:
         result.blockers = [(0, reason) for reason in refusal.reasons]
         return result
     result.warnings = warnings_for(question, lines)
+    result.seals = advisers.seal_fields(question)
     result.exceptions = [each for each in lines if each.is_exception]
     result.as_ordered, result.confirmed = len(lines) - len(result.exceptions), confirmed_total(lines)
     result.edi = decode(document).text if document else ""
@@ -82,6 +81,4 @@ def warnings_for(question: Question, lines: list[AnsweredLine], *, advised: bool
             *streak_warnings(order, each, histories.get(each.line.item, [])),
         ]
         warnings += [(each.line.key, about(each.line, warning.message)) for warning in found]
-    for adviser in ADVISERS if advised else ():
-        warnings += adviser(question, lines)
-    return warnings
+    return warnings + advisers.advice_on(question, lines) if advised else warnings

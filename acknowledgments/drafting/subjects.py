@@ -33,7 +33,7 @@ class Question:
     def __init__(self, order: Order) -> None:
         self.order = order
         self.profile = order.partnership.profile
-        # What a review has warned of, by adviser. Its form carries them to `drafts.sent`.
+        # What a review has warned of, by adviser. Its form carries them to `advisers.sent`.
         self.seals: dict[str, str] = {}
 
     @property

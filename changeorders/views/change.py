@@ -2,11 +2,14 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
+from acknowledgments.drafting import advisers
 from acknowledgments.drafting.row_input import posted_number, posted_text
+from acknowledgments.drafting.subjects import Question
 from changeorders import clarifying, downloads, withdrawing
 from changeorders.describing import comparison_of
 from changeorders.models import Change
@@ -88,7 +91,9 @@ def reply(request: HttpRequest, change_id: int) -> HttpResponse:
         if reviews.wants_review(request):
             return _review(request, change, accept=verb == "accept")
         if verb == "accept":
-            change = replies.accept(order, by=by, change_id=change.pk)
+            with transaction.atomic():
+                change = replies.accept(order, by=by, change_id=change.pk)
+                advisers.confirm_sent(order, data)
         else:
             change = replies.reject(order, by=by, change_id=change.pk, note=posted_text(data, "note"))
     except Refusal as refusal:
@@ -104,6 +109,10 @@ def _review(request: HttpRequest, change: Change, *, accept: bool) -> HttpRespon
     plan = preview.plan
     touched = {each.after.key for each in plan.effect.lines}
     moves_all = plan.effect.header_before != plan.effect.header_after
+    question = Question(change.order)
+    items = {each.line.item for each in plan.lines if each.line.key in touched}
+    concerned = {each.line.key for each in plan.lines if each.line.item in items}
+    advice = advisers.advice_on(question, plan.lines) if accept else []
     context = {
         "change": change,
         "order": change.order,
@@ -113,7 +122,8 @@ def _review(request: HttpRequest, change: Change, *, accept: bool) -> HttpRespon
         "comparison": comparison_of(change),
         "promising": [each for each in plan.lines if accept and (moves_all or each.line.key in touched)],
         "note": note,
-        "carried": reviews.carried(request),
+        "warnings": [*plan.warnings, *(words for key, words in advice if key in concerned)],
+        "carried": [*reviews.carried(request), *advisers.seal_fields(question)],
     }
     return render(request, "changeorders/review_reply.html", context)
 

@@ -6,14 +6,15 @@ class StockConfig(AppConfig):
 
     def ready(self) -> None:
         from acknowledgments import submission
-        from acknowledgments.drafting import drafts, review
+        from acknowledgments.drafting import advisers
         from portal.partners import events
         from portal.stock import ledger
-        from portal.stock.answering import checking, queue
+        from portal.stock.answering import checking, queue, running
 
         submission.promised.connect(ledger.follow_promises)
-        drafts.sent.connect(checking.require_as_reviewed)
-        if checking.warn not in review.ADVISERS:
-            review.ADVISERS.append(checking.warn)
+        advisers.opening.connect(running.refresh_draft)
+        advisers.sent.connect(checking.require_as_reviewed)
+        if checking.warn not in advisers.ADVISERS:
+            advisers.ADVISERS.append(checking.warn)
         events.listen(queue.note_arrivals, to=[events.Event.ORDER_RECEIVED, events.Event.CHANGE_APPLIED])
         events.listen(ledger.release_voided, to=[events.Event.ORDER_VOIDED])

@@ -145,13 +145,12 @@ class TestARepAgainstAnAutomaticAnswer:
         lists.load(world)
         rep = world.actor(world.rep)
         draft = lists.draft_of(lists.arrive(world, lists.hinges(100)))
-        question = Question(draft.order)
-        assert review(draft, question).warnings == []
+        seals = dict(review(draft, Question(draft.order)).seals)
         lists.load(world, mode="send_clean")
         automatic = world.order([lists.hinges(100)], sender="SECOND")
         return race(
             lambda: running.run_for(automatic),
-            lambda: drafts.submit_draft(draft, version=draft.version, by=rep, seals=question.seals),
+            lambda: drafts.submit_draft(draft, version=draft.version, by=rep, posted=seals),
         )
 
     def test_the_rep_is_sent_back_to_the_review(self, world):

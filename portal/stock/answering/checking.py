@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.drafting.subjects import Question
-from acknowledgments.models import Draft
 from acknowledgments.rules import about
 from portal.core import formats
 from portal.orders.models import Order
 from portal.orders.values import OrderLine
 from portal.stock import ledger, units
 from portal.stock.answering.lines import Advice, Adviser
-from portal.stock.matching import Catalog
-from portal.stock.models import Cause, ItemList, list_of
+from portal.stock.matching import Catalog, items_by_key
+from portal.stock.models import Cause, Item, ItemList, list_of
 
 SEAL = "stock"
 _WARNED_OF = (Cause.UNKNOWN, Cause.AMBIGUOUS, Cause.UNIT, Cause.PRICE)
@@ -32,21 +32,23 @@ def advice_for(item_list: ItemList, question: Question, lines: Sequence[OrderLin
 
 
 def warn(question: Question, lines: Sequence[AnsweredLine]) -> list[tuple[int, str]]:
-    """For `review.ADVISERS`. Leaves on the question the seal of what is short, which the review's form carries."""
+    """For `advisers.ADVISERS`. Leaves on the question the seal of what is short, which the review's form carries."""
     item_list = list_of(question.order.partnership.supplier)
     if item_list is None or not item_list.item_count:
         return []
     moves = ledger.moves_of(item_list, question.order, lines)
     question.seals[SEAL] = ledger.seal_of({move.item.key: move.short for move in moves})
     by_key = {each.line.key: each.line for each in lines}
-    warnings = [(move.keys[-1], about(by_key[move.keys[-1]], _shortage(move))) for move in moves if move.short]
+    warnings = [
+        (move.keys[-1], about(by_key[move.keys[-1]], _shortage(move.item, move.short))) for move in moves if move.short
+    ]
     return sorted([*warnings, *_differences(item_list, question, lines)])
 
 
-def require_as_reviewed(draft: Draft, seals: Mapping[str, str], **_: object) -> None:
-    """Listens to `drafts.sent`: another order may have taken the stock between the review and the click."""
+def require_as_reviewed(order: Order, seals: Mapping[str, str], **_: object) -> None:
+    """Listens to `advisers.sent`: another order may have taken the stock between the review and the click."""
     if SEAL in seals:
-        ledger.require_covered(draft.order, seals[SEAL])
+        ledger.require_covered(order, seals[SEAL])
 
 
 def require_in_stock(order: Order) -> None:
@@ -55,19 +57,27 @@ def require_in_stock(order: Order) -> None:
         ledger.require_covered(order)
 
 
+def shortages_of(order: Order) -> list[str]:
+    """For a command, which has no review: what the order's latest answer took that was not there."""
+    if (item_list := list_of(order.partnership.supplier)) is None:
+        return []
+    short = {key: pieces for key, pieces in order.reservations.values_list("item_key", "short") if pieces}
+    return [_shortage(item, short[key]) for key, item in items_by_key(item_list, short).items()]
+
+
 def _adviser(item_list: ItemList, question: Question, lines: Sequence[OrderLine]) -> Adviser:
     partnership = question.order.partnership
     today = timezone.localdate(timezone=partnership.zone)
     return Adviser(Catalog(item_list, lines), partnership, question.header, today)
 
 
-def _shortage(move: ledger.Move) -> str:
-    item = move.item
-    short = formats.EXACT.divide(move.short, item.pieces_per_unit)
-    amount = f"{formats.quantity(move.short)} pieces" if short % 1 and item.pack else formats.quantity(short)
-    if item.unit != units.EACH and not (short % 1 and item.pack):
-        amount += f" {units.unit_words(item.unit, short)}"
-    return f"This accepts {amount} more of {item} than your list has left."
+def _shortage(item: Item, pieces: Decimal) -> str:
+    short = formats.EXACT.divide(pieces, item.pieces_per_unit)
+    if item.pieces_per_unit == 1 or not short % 1:
+        unit = "" if item.unit == units.EACH else f" {units.unit_words(item.unit, short)}"
+    else:
+        short, unit = pieces, " pieces"
+    return f"This accepts {formats.quantity(short)}{unit} more of {item} than your list has left."
 
 
 def _differences(item_list: ItemList, question: Question, lines: Sequence[AnsweredLine]) -> Iterator[tuple[int, str]]:

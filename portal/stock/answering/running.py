@@ -20,7 +20,7 @@ from portal.stock import ledger
 from portal.stock.answering import drafting, queue
 from portal.stock.answering.lines import Reason
 from portal.stock.answering.plans import Mode, Plan, plan_all
-from portal.stock.models import Cause, ItemList, Verdict
+from portal.stock.models import Cause, ItemList, Verdict, list_of
 
 logger = logging.getLogger(__name__)
 
@@ -50,8 +50,16 @@ def run_for_files(file_ids: Collection[int]) -> None:
 
 
 def run_for(order: Order) -> None:
-    """For a page that is about to show the order's draft."""
+    """Gives one order its turn now, for a page that is about to show its draft."""
     _run(order.partnership.supplier_id, [order.pk])
+
+
+def refresh_draft(order: Order, **_: object) -> None:
+    """Listens to `advisers.opening`. Other orders may have taken stock since the draft, or given it back."""
+    if order.first_answered_at or list_of(order.partnership.supplier) is None:
+        return
+    if Verdict.objects.filter(order=order).exclude(due=Verdict.Due.ANSWER).update(due=Verdict.Due.DRAFT):
+        run_for(order)
 
 
 def _take_a_turn(supplier_id: int) -> bool:

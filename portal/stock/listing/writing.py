@@ -1,5 +1,6 @@
 """Writes a list as rows that load again unchanged: the list in force, or a first one from past orders."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +22,8 @@ from portal.x12.values import digits_in
 
 _MOST_PAST_LINES = 50_000
 _MOST_WORDS = 8
+_MOST_ALIKE = 200
+_MOST_SUGGESTED = 10
 
 
 def search(supplier: Organisation, text: str) -> QuerySet[Item]:
@@ -33,6 +36,17 @@ def search(supplier: Organisation, text: str) -> QuerySet[Item]:
             found |= Q(barcode_key__contains=barcode_key(word))
         items = items.filter(found)
     return items.order_by("key")
+
+
+def resembling(supplier: Organisation, line: OrderLine) -> list[Item]:
+    """Items that share words with the line's description or number, the most first."""
+    words = set(re.findall(r"\w{3,}", f"{line.item} {line.description}".casefold())[:_MOST_WORDS])
+    found = {item for word in words for item in search(supplier, word)[:_MOST_ALIKE]}
+
+    def unlikeness(item: Item) -> tuple[int, str]:
+        return -sum(word in f"{item.key} {item.description}".casefold() for word in words), item.key
+
+    return sorted(found, key=unlikeness)[:_MOST_SUGGESTED]
 
 
 def list_rows(supplier: Organisation) -> Iterator[Sequence[object]]:

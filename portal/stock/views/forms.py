@@ -63,8 +63,8 @@ class ItemForm(forms.Form):
         super().__init__(data, initial=start)
         self._buyers = list(Organisation.objects.filter(as_buyer__supplier=supplier).distinct())
         for buyer in self._buyers:
-            self.fields[f"number_{buyer.pk}"] = _text(f"{buyer}'s item number", NUMBER_LENGTH)
-            self.fields[f"price_{buyer.pk}"] = _NumberField(f"{buyer}'s price", min_value=0)
+            self.fields[f"number_{buyer.pk}"] = _text(f"Item number at {buyer}", NUMBER_LENGTH)
+            self.fields[f"price_{buyer.pk}"] = _NumberField(f"Price for {buyer}", min_value=0)
         if item:
             self.fields["number"].disabled = True
             self.initial = {name: getattr(item, name) for name in self.base_fields if name != "shown"}

@@ -58,7 +58,7 @@ def match_line(request: HttpRequest, order_id: int, key: int) -> HttpResponse:
     text = request.GET.get("q", "")
     item_list = context["item_list"]
     likely = Catalog(item_list, [line]).candidates(order.partnership.buyer_id, line) if item_list and not text else []
-    items = likely or writing.search(supplier, text)[:_SHOWN]
+    items = likely or (writing.search(supplier, text)[:_SHOWN] if text else writing.resembling(supplier, line))
     context |= {"order": order, "line": line, "ids": id_words(line.ids), "items": items, "back": back}
     return render(request, "stock/match.html", context)
 

@@ -1,3 +1,4 @@
+import json
 from datetime import timedelta
 from decimal import Decimal
 
@@ -179,6 +180,18 @@ def test_lead_days_date_the_answer_and_a_late_date_is_not_clean(world):
     }
     late = arrive(world, hinges(1), header=[f"DTM*010*{ship - timedelta(days=1):%Y%m%d}"])
     assert left_because(late)[0] == "exceptions"
+
+
+def test_an_order_that_came_as_json_answers_itself_too(world):
+    load(world, mode="send_clean")
+    item = {"quantity": {"value": "2", "unitOfMeasure": "case"}, "unitCostPrice": "30", "purchaseOrderLineId": "1"}
+    item["productIds"] = {"vendorItemNumber": "HINGE-6"}
+    message = {"purpose": "original", "purchaseOrderType": "standalone", "purchaseOrderNumber": "J1"}
+    message |= {"purchaseOrderDate": "2026-12-01", "lineItems": [item]}
+    wrapper = {"type": "850_PURCHASE_ORDER", "stream": "live", "senderId": "MILLBROOK", "receiverId": "TINDALE"}
+    world.ingest(json.dumps({**wrapper, "message": message}))
+    running.run_due()
+    assert (Order.objects.get().status, free()) == ("accepted", 126)
 
 
 def test_an_information_copy_is_left(world):

@@ -9,6 +9,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from portal.holds import corrections
+from portal.partners.actors import SYSTEM
 from portal.partners.models import Membership, Partnership
 from portal.reps import bulk
 from portal.stock.answering import running
@@ -102,6 +104,38 @@ def test_stock_that_goes_after_the_review_sends_the_rep_back_who_may_then_insist
     assert (sent(second), free()) == ([[("IA", "100")]], -50)
 
 
+def test_an_untouched_draft_follows_the_stock_when_it_is_opened(world):
+    load(world)
+    first, second = arrive(world, hinges(100)), arrive(world, hinges(100))
+    world.answer(first)
+    page = page_of(world, second)
+    assert page.parts(1) == [("accepted", "50"), ("backordered", "50")]
+    page.save(1, note="Checked")
+    corrections.void(first, "Sent twice", by=SYSTEM)
+    assert page_of(world, second).parts(1) == [("accepted", "50"), ("backordered", "50")]
+
+
+def test_a_rise_beyond_the_stock_is_warned_of_and_checked_again_as_it_is_sent(world):
+    load(world, mode="send_clean")
+    order = arrive(world, hinges(100), po=edi.PO)
+    world.change("POC*1*QI*160**EA")
+    client, address = world.client(world.rep), reverse("change-reply", args=[order.changes.get().pk])
+    form = {"do": "accept", "revision": 1}
+    review = client.post(address, form | {"review": ""})
+    assert "Line 1: this accepts 10 more of HINGE-6" in text_of(review)
+    arrive(world, hinges(50))
+    refused = client.post(address, form | {"seal-stock": value_of(review.text, "seal-stock")}, follow=True)
+    assert "There is less in stock now" in text_of(refused)
+    assert (world.status(order), free()) == ("changePending", 0)
+
+
+def test_the_command_line_says_what_it_promised_beyond_the_list(world, capsys):
+    load(world)
+    world.order(["PO1*1*605*EA*1.84**VN*BRACE-3"])
+    call_command("acknowledge", edi.PO, "--accept-all")
+    assert capsys.readouterr().err == "This accepts 5 pieces more of BRACE-3 than your list has left.\n"
+
+
 def test_bulk_accepting_takes_the_lists_drafts_and_stops_when_the_stock_does(world):
     load(world)
     rep = world.actor(world.rep)
@@ -113,10 +147,11 @@ def test_bulk_accepting_takes_the_lists_drafts_and_stops_when_the_stock_does(wor
 
 def test_a_rep_who_matches_an_item_is_not_asked_again(world):
     load(world, mode="send_clean")
-    order = arrive(world, "PO1*1*10*EA*2.5**BP*M-77")
+    order = arrive(world, "PO1*1*10*EA*2.5**BP*M-77", "PID*F****Hinge, large")
     client = world.client(world.rep)
     address = reverse("stock-match", args=[order.pk, 1])
     assert address in page_of(world, order).rows[1]
+    assert "This one : HINGE-6" in text_of(client.get(address))
     assert "is not on your item list" in text_of(client.post(address, {"item": "NONE"}))
     client.post(address, {"item": "HINGE-6"})
     assert (drafted(order), sent(order)) == (["10 accepted"], [])

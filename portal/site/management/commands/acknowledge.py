@@ -8,6 +8,7 @@ from acknowledgments.givens import Given, require_known_fields
 from acknowledgments.submission import accept_all
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
+from portal.stock.answering.checking import shortages_of
 
 
 def field(text: str) -> tuple[str, str]:
@@ -53,6 +54,8 @@ class Command(base.OrderCommand):
                     self.stderr.write(remark)
         else:
             acknowledgment = accept_all(order, by=COMMAND_LINE, given=given)
+        for shortage in shortages_of(order):
+            self.stderr.write(shortage)
         if acknowledgment.document:
             self.print_bytes(acknowledgment.document.content)
         else:

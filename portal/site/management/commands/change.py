@@ -6,6 +6,7 @@ from portal.orders import lifecycle
 from portal.orders.lookup import uses_of
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
+from portal.stock.answering.checking import shortages_of
 
 
 class Command(base.OrderCommand):
@@ -24,7 +25,7 @@ class Command(base.OrderCommand):
             # The order may have been issued again before its cancel was answered.
             order = uses_of(order).filter(status__in=lifecycle.PENDING).last() or order
         change = answer(order, by=COMMAND_LINE)
-        for warning in change.warnings or ():
+        for warning in (*(change.warnings or ()), *(shortages_of(order) if options["accept"] else ())):
             self.stderr.write(warning)
         if change.reply:
             self.print_bytes(change.reply.content)
