@@ -9,7 +9,7 @@ from tests.benchmarks.measuring import Figure
 from tests.portal.site.databases import new_database
 
 # In one process, which must end within its time limit.
-_RUNS = 50
+_RUNS = 20
 _PDF_EVERY = 10
 
 
