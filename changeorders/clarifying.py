@@ -37,6 +37,7 @@ def clarify(change: Change, picked: Mapping[str, str], *, remember: bool = False
         chosen[doubt.topic] = option
     if remember:
         _remember(change.order.partnership, chosen.values(), by)
+        _read_others_again(change)
     if queue.A_REPEAT in chosen.values():
         close_unapplied(change, name=by.name, by=by)
         return change.order.changes.get(pk=change.pk)
@@ -69,6 +70,12 @@ def close_unapplied(change: Change, *, name: str, by: Actor) -> None:
     documents.update(status=InboundDocument.Status.APPLIED, cause="", reason=f"Withdrawn by {name}.")
     audit.record(by, Event.CHANGE_WITHDRAWN, order.thread, f"Withdrew {change.name}", after={"change": change.pk})
     queue.refresh(order, resting=resting)
+
+
+def _read_others_again(change: Change) -> None:
+    held = Change.objects.filter(order__partnership=change.order.partnership_id, status=Change.Status.HELD)
+    for order_id in sorted(set(held.values_list("order", flat=True)) - {change.order_id}):
+        queue.refresh(updates.lock_order(order_id))
 
 
 def _lock(change: Change, by: Actor) -> Change:

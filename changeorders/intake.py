@@ -6,7 +6,7 @@ from dataclasses import replace
 from acknowledgments.models import current_acknowledgment
 from changeorders import agreements, clarifying, queue, voids
 from changeorders.models import Change
-from changeorders.values import ChangeRequest, Purpose
+from changeorders.values import DELETE, ChangeRequest, LineRequest, Purpose
 from changeorders.x12.reading import from_850
 from portal.core import stored_json
 from portal.core.errors import Refusal
@@ -14,7 +14,7 @@ from portal.core.subjects import order_id_in
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import Parcel
 from portal.orders import lifecycle, repeats, updates
-from portal.orders.lookup import near_matches, newest_of
+from portal.orders.lookup import dated_doubt, near_matches, newest_of, uses_dated
 from portal.orders.models import Order, OrderQuerySet
 from portal.orders.values import PurchaseOrder
 from portal.partners.models import Partnership
@@ -103,7 +103,9 @@ def _request_of(arrival: Arrival, order: Order) -> ChangeRequest:
     if value.purpose != repeats.CHANGE:
         return from_850(value)
     twins = repeats.twins_in(order, value)
-    return from_850(value, {line.key for line, twin in zip(value.lines, twins, strict=True) if twin is None})
+    request = from_850(value, {line.key for line, twin in zip(value.lines, twins, strict=True) if twin is None})
+    deletions = (LineRequest(DELETE, line.line_id, ids=line.ids) for line in repeats.dropped_from(order, value))
+    return replace(request, lines=(*request.lines, *deletions))
 
 
 def _find_order(arrival: Arrival) -> Order | None:
@@ -122,6 +124,9 @@ def _find_order(arrival: Arrival) -> Order | None:
     if not found and (not header.release or (counts_revisions and len(in_stream) == 1)):
         found = in_stream
     if len(found) == 1:
+        if dated := uses_dated(found[0], arrival.value.order_day):
+            arrival.hold(Cause.NO_ORDER, dated_doubt(found[0], dated))
+            return None
         return updates.lock_order(found[0].pk)
     if found:
         releases = ", ".join(order.release for order in found[:10])

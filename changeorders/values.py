@@ -100,7 +100,7 @@ class LineRequest:
 class ChangeRequest:
     """`header` has the order's number, and only those details that the change states.
 
-    `extras` keeps a format's own fields that an order has no place for.
+    `extras` keeps a format's own fields that an order has no place for. `order_day` is the PO date that it quotes.
     """
 
     purpose: Purpose
@@ -111,6 +111,7 @@ class ChangeRequest:
     format: str = PORTAL
     fingerprint: str = ""
     extras: dict[str, Any] = field(default_factory=dict)
+    order_day: date | None = None
 
 
 @dataclass(frozen=True, slots=True)

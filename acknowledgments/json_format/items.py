@@ -80,5 +80,16 @@ def other_item(ids: values.ProductIds, line: OrderLine) -> str:
     return ""
 
 
+def unproven_item(ids: values.ProductIds, line: OrderLine) -> str:
+    """Says so where none of `ids` is the order's, though none contradicts it either."""
+    known = {_comparable(value) for _, value in line.ids}
+    if not ids or not known or any(_comparable(value) in known for _, value in ids):
+        return ""
+    return (
+        f"productIds names {quoted(ids[0][1])}, a kind of id that the order lacks. "
+        f"The answer is taken to be for {quoted(line.item)}; another item belongs in substitutedItem."
+    )
+
+
 def _comparable(value: str) -> str:
     return plain_label(value).casefold()

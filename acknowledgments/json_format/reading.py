@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.givens import require_known_fields
 from acknowledgments.json_format import codes
-from acknowledgments.json_format.items import lines_of, other_item, product_ids
+from acknowledgments.json_format.items import lines_of, other_item, product_ids, unproven_item
 from acknowledgments.json_format.schema import (
     Dates,
     LineAction,
     LineItem,
     Message,
     Note,
+    ProductIds,
     Quantity,
     WrappedMessage,
 )
@@ -112,6 +113,9 @@ def _unsent(message: Message, answered: list[AnsweredLine], sent: dict[int, Json
         yield 'status is "rejected", but the lines decide, and not all of them are rejected.'
     for each in answered:
         item, line = sent[each.line.key], each.line
+        ids = product_ids(ProductIds.model_validate(item.get("productIds", {})))
+        if not any(action.substitute for action in each.answer.actions) and (doubt := unproven_item(ids, line)):
+            yield about(line, doubt)
         for name, asked, own in (
             ("requestedShipDate", each.request.ship, "scheduledShipDate"),
             ("requestedDeliveryDate", each.request.delivery, "estimatedDeliveryDate"),

@@ -51,6 +51,7 @@ def read_860(body: Body) -> Reading:
         day=read_date(segment.at(11)),
         format="860",
         fingerprint=fingerprint(content, body.component),
+        order_day=read_date(segment.at(6)),
     )
     return reading.addressed(request, header.number, header.details)
 

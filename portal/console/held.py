@@ -12,13 +12,16 @@ from portal.exchange import tasks
 from portal.exchange.arrivals import Cause, Status
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument, InboundFile
+from portal.holds.resolving import SETTLED_BY
 from portal.orders import updates
 from portal.partners.actors import Actor
 from portal.partners.models import Partnership
+from portal.partners.profiles import CHANGE_MEANINGS, Profile
 
 # Files up to this size, together, are read while the admin waits.
 READ_AT_ONCE = 200_000
 _SENDERS_SHOWN = 8
+_CHANGE_RULES = ("change_quantity", "choreography", *CHANGE_MEANINGS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,18 @@ def waiting_for(partnership: Partnership) -> QuerySet[InboundDocument]:
     return InboundDocument.objects.filter(
         Q(partnership=None) | Q(cause=Cause.NOT_LIVE) | unanswered, addressed | by_ids_alone, status=Status.HELD
     )
+
+
+def follow_rules(partnership: Partnership, before: Profile, *, by: Actor) -> None:
+    """Call with the partnership locked. Tries again what is held under a rule that has changed since `before`."""
+
+    def differs(name: str) -> bool:
+        return bool(getattr(before, name) != getattr(partnership.profile, name))
+
+    causes = {cause for name, settled in SETTLED_BY.items() if differs(name) for cause in settled}
+    inbox.wake(InboundDocument.objects.filter(partnership=partnership, cause__in=causes))
+    if any(map(differs, _CHANGE_RULES)):
+        read_changes_again(partnership, by=by)
 
 
 def read_changes_again(partnership: Partnership, *, by: Actor) -> None:

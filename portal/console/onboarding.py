@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from django.db import IntegrityError, transaction
 
-from portal.console import counters, held
+from portal.console import counters, held, sample
 from portal.core.errors import Refusal, Stale
 from portal.exchange.inbound import inbox
 from portal.exchange.models import Transport
@@ -15,12 +15,10 @@ from portal.partners import audit, partnerships, supplier_import
 from portal.partners.actors import Actor
 from portal.partners.models import Membership, Organisation, Partnership
 from portal.partners.partnerships import Side, Terms
-from portal.partners.profiles import CHANGE_MEANINGS
+from portal.partners.profiles import Profile
 from portal.partners.supplier_import import Entry
 from portal.partners.users import invitations
 from portal.partners.without_edi import with_portal_id
-
-_CHANGE_RULES = ("change_quantity", "choreography", *CHANGE_MEANINGS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,9 +80,21 @@ def edit(partnership: Partnership, setup: Setup, *, seen: str, by: Actor) -> hel
         counters.carry_over(address_of(old), new, by=by)
         # Under the old ids too: what was held for this partnership may now be another's, or nobody's.
         inbox.wake(held.waiting_for(old) | held.waiting_for(new))
-        if any(getattr(old.profile, name) != getattr(new.profile, name) for name in _CHANGE_RULES):
-            held.read_changes_again(new, by=by)
+        held.follow_rules(new, old.profile, by=by)
     return held.run_woken()
+
+
+def save_profile(
+    profile: Profile, *, replaces: int, by: Actor, despite_samples: bool = False
+) -> tuple[Profile, held.Release]:
+    """Its partnerships' held documents are tried under the new rules."""
+    with transaction.atomic():
+        users = Partnership.objects.filter(profile_name=profile.name).order_by("pk")
+        before = {each.pk: each.profile for each in users.select_for_update(no_key=True)}
+        saved = sample.save_profile(profile, replaces=replaces, by=by, despite_samples=despite_samples)
+        for partnership in users.filter(pk__in=before):
+            held.follow_rules(partnership, before[partnership.pk], by=by)
+    return saved, held.run_woken()
 
 
 def change_state(partnership: Partnership, state: str, *, by: Actor) -> held.Release:

@@ -53,7 +53,7 @@ def describe(hold: Hold) -> HeldDocument:
         "supplier": partnership.supplier.name if partnership else None,
         "receivedAt": hold.since.isoformat(),
         "cause": hold.cause,
-        "reason": hold.reason,
+        "reason": hold.present_reason,
         "choices": [way.name for way in ways],
         "ways": [_way_out(way) for way in ways],
         "questions": [

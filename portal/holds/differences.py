@@ -11,7 +11,7 @@ def differences(order: Order, value: PurchaseOrder) -> Comparison:
     """A line that the 850 lacks is "missing", since whether it is cancelled is for the admin to say."""
     twins = repeats.twins_in(order, value)
     lines = [compare_lines(twin, line) for twin, line in zip(twins, value.lines, strict=True)]
-    for line in repeats.left_out(value, order):
+    for line in (*repeats.dropped_from(order, value), *repeats.left_out(value, order)):
         lines.append(
             LineChange(line, "missing", [FieldChange("Quantity", [f"{quantity(line.quantity)} {line.unit}"], [])])
         )

@@ -75,6 +75,11 @@ class Hold:
         """Of the page that settles it."""
         return self.change.get_absolute_url() if self.change else reverse("held", args=[self.id])
 
+    @property
+    def present_reason(self) -> str:
+        """`reason` is why it was held at the time. The order may have moved on since."""
+        return self.case.reason if self.case and self.case.reason else self.reason
+
     @cached_property
     def second_order(self) -> PurchaseOrder | None:
         """What it says, if it is a sound 850 that is held for what it might mean."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
-from changeorders import clarifying, queue
+from changeorders import clarifying
 from changeorders.models import Change
 from changeorders.values import Doubt
 from portal.core.errors import Refusal, Stale
@@ -17,15 +17,14 @@ from portal.exchange.models import InboundDocument, InboundFile
 from portal.holds import supplying, ways
 from portal.holds.finding import Hold, find_hold
 from portal.holds.ways import Way
-from portal.orders import updates
 from portal.partners import audit, partnerships
 from portal.partners.actors import Actor
 
 LONGEST_REASON = 500
 _NO_REASON = "No reason was given."
-# The holds that a remembered setting may now settle.
-_SETTLED_BY = {"trust_counts": (Cause.FAULTY,), "dismiss_unsupported": (Cause.UNSUPPORTED,)}
-_SECOND_ORDERS = (Cause.REFUSED, Cause.NO_ORDER)
+_SWITCHES = {"trust_counts": (Cause.FAULTY,), "dismiss_unsupported": (Cause.UNSUPPORTED,)}
+# The holds that each setting may settle.
+SETTLED_BY = {**_SWITCHES, **dict.fromkeys(ways.REMEMBERED_CASES, (Cause.REFUSED, Cause.NO_ORDER))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +115,7 @@ def _rule_on(document: InboundDocument, resolution: Resolution, by: Actor) -> tu
         _mark_dismissed(document, resolution.reason, by)
     to_run = InboundDocument.objects.filter(pk=document.pk)
     if resolution.remember:
-        causes = _SETTLED_BY.get(way.setting, _SECOND_ORDERS)
+        causes = SETTLED_BY[way.setting]
         to_run |= InboundDocument.objects.filter(partnership=document.partnership_id, cause__in=causes)
     files = set(to_run.filter(status=Status.HELD).values_list("file", flat=True))
     inbox.wake(to_run)
@@ -126,7 +125,7 @@ def _rule_on(document: InboundDocument, resolution: Resolution, by: Actor) -> tu
 def _remember(hold: Hold, way: Way, by: Actor) -> None:
     if not way.setting or hold.partnership is None:
         raise Refusal("This choice cannot be remembered: each such document needs a look of its own.")
-    value = True if way.setting in _SETTLED_BY else way.name
+    value = True if way.setting in _SWITCHES else way.name
     partnerships.remember_setting(hold.partnership, way.setting, value, by=by)
 
 
@@ -192,8 +191,6 @@ def _resolve_change(hold: Hold, change: Change, resolution: Resolution, by: Acto
     if way.name != ways.DISMISS:
         picked = _answers(change.doubts, resolution)
         change = clarifying.clarify(change, picked, remember=resolution.remember, by=by)
-        if resolution.remember:
-            _read_others_again(change)
         if change.status == Change.Status.HELD:
             return Outcome(Status.HELD, change.hold_reason, thread)
         return Outcome(Status.DUPLICATE if change.status == Change.Status.REJECTED else Status.APPLIED, "", thread)
@@ -205,12 +202,6 @@ def _resolve_change(hold: Hold, change: Change, resolution: Resolution, by: Acto
     summary = f"Dismissed {change.name}. {resolution.reason}".strip()
     audit.record(by, "inbox.resolved", thread, summary, after={"change": change.pk, "choice": way.name})
     return Outcome(Status.DISMISSED, resolution.reason, thread)
-
-
-def _read_others_again(change: Change) -> None:
-    held = Change.objects.filter(order__partnership=change.order.partnership_id, status=Change.Status.HELD)
-    for order_id in sorted(set(held.values_list("order", flat=True)) - {change.order_id}):
-        queue.refresh(updates.lock_order(order_id))
 
 
 def _answers(doubts: list[Doubt], resolution: Resolution) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Says what the buyer's system has already been told, since none of that can be taken back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from acknowledgments.models import Acknowledgment
 from portal.core.templatetags.formats import moment
@@ -35,12 +35,17 @@ def told_of_order(order: Order) -> Iterator[str]:
         )
         yield f"Our document check (997) {verdict}. {_fate(original.receipt)}"
     replies = list(OutboundDocument.objects.filter(thread=order.thread).defer("content", "json_content").order_by("pk"))
-    outcomes = dict(Acknowledgment.objects.filter(order=order).values_list("document", "outcome"))
+    says = what_replies_say(replies)
     for reply in replies:
-        says = _ANSWERS.get(outcomes.get(reply.pk, ""), "answers the buyer")
-        yield f"The {reply.label} {says}. {_fate(reply)}"
+        yield f"The {reply.label} {says[reply.pk]}. {_fate(reply)}"
     if not replies:
         yield "The supplier has sent no answer."
+
+
+def what_replies_say(replies: Sequence[OutboundDocument]) -> dict[int, str]:
+    """Such as "accepts the order", by the id of each."""
+    outcomes = dict(Acknowledgment.objects.filter(document__in=replies).values_list("document", "outcome"))
+    return {reply.pk: _ANSWERS.get(outcomes.get(reply.pk, ""), "answers the buyer") for reply in replies}
 
 
 def _accepts(receipt: OutboundDocument, document: InboundDocument) -> bool:

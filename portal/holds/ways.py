@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from changeorders.models import Change
 from portal.core.errors import Refusal
+from portal.core.formats import counted
 from portal.core.templatetags.formats import moment
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import inbox
@@ -12,11 +13,11 @@ from portal.exchange.inbound.routing import Router
 from portal.exchange.inbound.rulings import stored_parcel
 from portal.exchange.models import InboundDocument
 from portal.exchange.outbound.match_advice import possible_replies
-from portal.holds import supplying
+from portal.holds import supplying, told
 from portal.holds.finding import Hold
 from portal.holds.supplying import Blank
 from portal.orders import lifecycle
-from portal.orders.lookup import near_matches
+from portal.orders.lookup import near_matches, uses_of
 from portal.orders.models import Order
 from portal.orders.repeats import Case, Choice
 from portal.partners.models import Partnership
@@ -38,7 +39,7 @@ _SECOND_ORDER_WORDS = {
     Choice.NEW: ("Take it as a new order", "The supplier gets it to answer. An order that is already here stays."),
     Choice.CANCEL: ("Take it as a cancel", "The supplier is asked to agree that the order is cancelled."),
 }
-_REMEMBERED_CASES = {
+REMEMBERED_CASES = {
     "on_altered_order": "an order comes again with other content",
     "on_blanket_release": "a blanket order's release comes under the same number",
     "on_new_release": "a replacement comes with a higher release number",
@@ -111,11 +112,18 @@ def _second_order_ways(case: Case) -> Iterator[Way]:
 
 
 def _habit(case: Case) -> str:
-    return f"Do the same whenever {_REMEMBERED_CASES[case.setting]}" if case.setting else ""
+    return f"Do the same whenever {REMEMBERED_CASES[case.setting]}" if case.setting else ""
 
 
 def _orders(orders: Iterable[Order]) -> list[Target]:
-    return [Target(str(order.pk), f"{order} ({order.get_status_display().lower()})") for order in orders]
+    return [Target(str(order.pk), f"{order} ({_told_apart(order)})") for order in orders]
+
+
+def _told_apart(order: Order) -> str:
+    status = order.get_status_display().lower()
+    if not order.header.day or uses_of(order).count() == 1:
+        return status
+    return f"dated {order.header.day:%d %b %Y}, {counted(order.line_count, 'line')}, {status}"
 
 
 def _matches(hold: Hold, document: InboundDocument) -> Iterator[Way]:
@@ -123,7 +131,8 @@ def _matches(hold: Hold, document: InboundDocument) -> Iterator[Way]:
         return
     envelope = document.envelope
     near = near_matches(hold.partnership, hold.reference, is_test=envelope.is_test if envelope.usage else None)
-    if still_open := [order for order in near if order.status not in lifecycle.FINAL]:
+    uses = [use for order in near for use in uses_of(order)]
+    if still_open := [order for order in uses if order.status not in lifecycle.FINAL]:
         effect = "It is read against that order, as if it had named it."
         yield Way(MATCH, "Apply it to an order that we have", effect, _orders(still_open))
 
@@ -132,7 +141,11 @@ def _replies(document: InboundDocument) -> Iterator[Way]:
     if document.kind != "824" or document.cause != Cause.UNMATCHED:
         return
     if replies := possible_replies(document, stored_parcel(document).reading.value):
-        targets = [Target(str(each.pk), f"The {each.label}, written {moment(each.created_at)}") for each in replies]
+        says = told.what_replies_say(replies)
+        targets = [
+            Target(str(each.pk), f"The {each.label} of {moment(each.created_at)}, which {says[each.pk]}")
+            for each in replies
+        ]
         yield Way(REPLY, "Say which reply it means", "The buyer's verdict settles that reply.", targets)
 
 
@@ -140,6 +153,8 @@ def _repairs(document: InboundDocument) -> Iterator[Way]:
     if blanks := supplying.blanks_of(document):
         label = "Supply the value" if len(blanks) == 1 else "Supply the values"
         effect = "Ask the buyer what was meant. The file stays as it came, and your value stands beside it."
+        if document.kind == "850" and any(blank.place.startswith("PO102@") for blank in blanks):
+            effect += " A quantity of 0 leaves its line out."
         yield Way(SUPPLY, label, effect, blanks=blanks, needs_reason=True)
     if inbox.has_only_wrong_counts(document):
         effect = "A wrong count can mean that lines were lost on the way, so check them with the buyer first."

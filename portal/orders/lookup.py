@@ -1,7 +1,8 @@
 """Finds orders by what people know them by."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 
 from django.db.models import OuterRef, Q, Subquery
 from django.db.models.lookups import IsNull
@@ -10,6 +11,7 @@ from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.core.typed_input import without_nul
 from portal.exchange.document_types import Forwarder, Parcel
+from portal.orders import lifecycle
 from portal.orders.matching import plain_label
 from portal.orders.models import Line, Order, OrderQuerySet
 from portal.partners.actors import Actor
@@ -66,6 +68,21 @@ def uses_of(order: Order) -> OrderQuerySet:
     """It, and the others that have its number and release, oldest first."""
     alike = Order.objects.filter(partnership=order.partnership_id, number=order.number, is_test=order.is_test)
     return alike.filter(release=order.release).order_by("reuse")
+
+
+def uses_dated(newest: Order, day: date | None) -> list[Order]:
+    """The earlier open orders under its number that have this PO date, where the newest has another."""
+    if not newest.reuse or day is None or newest.header.day in (None, day):
+        return []
+    earlier = uses_of(newest).filter(reuse__lt=newest.reuse).exclude(status__in=lifecycle.FINAL)
+    return [order for order in earlier if order.header.day == day]
+
+
+def dated_doubt(newest: Order, dated: Sequence[Order]) -> str:
+    return (
+        f"{newest} has been used more than once. This gives the PO date of an earlier order, "
+        f"{dated[0].header.day:%d %b %Y}, and the newest is dated {newest.header.day:%d %b %Y}."
+    )
 
 
 def newest_of(orders: Iterable[Order]) -> list[Order]:

@@ -16,6 +16,8 @@ CANCEL = "01"
 # Cancel, delete, and cancel to be reissued.
 CANCELS = (CANCEL, "03", "17")
 REPLACE = "05"
+# Change and replace.
+_ALTERS = ("04", REPLACE)
 _NOTHING = Decimal(0)
 # By the purpose (BEG01) or the order type (BEG02).
 _MARKS = {"22": "information", "IN": "information", "06": "confirmation", "CF": "confirmation"}
@@ -41,7 +43,7 @@ def read_850(body: Body) -> Reading:
     lines, texts = [], []
     for key, (index, section) in enumerate(sections, 1):
         line = _read_line(body, index, key, section, purpose)
-        if not line.quantity and _is_text(body, index, line):
+        if not line.quantity and _orders_nothing(body, index, line, purpose):
             texts.append((index, line))
         else:
             lines.append(line)
@@ -60,7 +62,8 @@ def read_850(body: Body) -> Reading:
     _warn_of_repeated_ids(body, begin, lines)
     # The purpose is left out: an order sent again as "duplicate" is the same order.
     content = [*body.segments[1:begin], segment[2:], *body.segments[begin + 1 : -1]]
-    order = PurchaseOrder(header, lines, purpose, fingerprint(content, body.component))
+    dropped = tuple(line for index, line in texts if _is_dropped(body, index, line, purpose))
+    order = PurchaseOrder(header, lines, purpose, fingerprint(content, body.component), dropped)
     return addressed(order, header.number, header.details)
 
 
@@ -87,11 +90,25 @@ def _read_line(body: Body, index: int, key: int, section: Section, purpose: str)
     # In a set that the grammar passed, only a line's quantity, unit and number can still be wrong.
     doubtful = body.faults or amount <= 0 or not unit or not (line_id + unit).isprintable()
     # A cancel needs nothing of its lines.
-    if doubtful and purpose not in CANCELS and not _is_text(body, index, line):
+    if doubtful and purpose not in CANCELS and not _orders_nothing(body, index, line, purpose):
         _need_line_values(body, index, line)
     if is_split:
         _check_breakdown(body, index, line)
     return line
+
+
+def _orders_nothing(body: Body, index: int, line: OrderLine, purpose: str) -> bool:
+    return _is_text(body, index, line) or _is_dropped(body, index, line, purpose)
+
+
+def _is_dropped(body: Body, index: int, line: OrderLine, purpose: str) -> bool:
+    """A zero takes a line out of an order that is being altered. In an original it takes an admin's word."""
+    if line.quantity or read_number(body.segments[index].at(2)) != 0:
+        return False
+    if (index, 2) in body.supplied:
+        return True
+    parts: list[StoreQuantity | Schedule] = [*line.details.stores, *line.details.schedules]
+    return purpose in _ALTERS and all(part.quantity == 0 for part in parts)
 
 
 def _is_text(body: Body, index: int, line: OrderLine) -> bool:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import rulings
 from portal.exchange.models import InboundDocument
 from portal.orders import lifecycle
 from portal.orders.lifecycle import Status
-from portal.orders.lookup import near_matches, newest_of
+from portal.orders.lookup import dated_doubt, near_matches, newest_of, uses_dated
 from portal.orders.matching import LineFinder, plain_label
 from portal.orders.models import Order
 from portal.orders.reading import CANCELS, REPLACE
@@ -60,6 +61,36 @@ class Case:
 
 def case_of(value: PurchaseOrder, document: InboundDocument, partnership: Partnership, known: Sequence[Order]) -> Case:
     """`known` are the partnership's orders with this number, test or production like the document, oldest first."""
+    case = _case_by_purpose(value, document, partnership, known)
+    alters = {case.plain, *case.choices} & {Choice.REPLACEMENT, Choice.CHANGE}
+    # An unclear one is a change already, and has its place among the others.
+    if not alters or len(case.orders) != 1 or document.cause == Cause.UNCLEAR:
+        return case
+    order = case.orders[0]
+    later = _overtaken_by(value, document, order)
+    if later is None:
+        return case
+    what = "change" if later.kind == "860" else "version"
+    warning = f"A {what} that came later is already on {order}, and this older one could undo it."
+    choices = case.choices or (Choice.REPLACEMENT,)
+    return replace(case, plain=None, reason=f"{case.reason} {warning}".strip(), choices=choices, setting="")
+
+
+def _overtaken_by(value: PurchaseOrder, document: InboundDocument, order: Order) -> InboundDocument | None:
+    """The last of the order's documents that came after this one, and was applied while this one was held."""
+    came_later = Q(file__gt=document.file_id) | Q(file=document.file_id, position__gt=document.position)
+    applied = InboundDocument.objects.filter(thread=order.thread, status=InboundDocument.Status.APPLIED)
+    later = applied.filter(came_later, kind__in=("850", "860")).defer("text").order_by("file", "position").last()
+    if later is None or value.purpose not in _ABOUT_AN_ORDER:
+        return later
+    # An original is older than its replacement, whichever came first.
+    is_original = order.revisions.filter(number=1, source=later).exists() and not _began_as_a_replacement(order)
+    return None if is_original else later
+
+
+def _case_by_purpose(
+    value: PurchaseOrder, document: InboundDocument, partnership: Partnership, known: Sequence[Order]
+) -> Case:
     same = [order for order in known if order.release == value.header.release]
     if value.purpose in _ABOUT_AN_ORDER:
         return _about_an_order(value, document, partnership, same, known)
@@ -140,10 +171,12 @@ def _about_an_order(
     if not same and (value.header.release or len(releases) != 1):
         return _without_its_order(value, document, partnership, releases)
     order = same[-1] if same else releases[0]
-    if value.purpose in CANCELS:
-        return Case([_order_that_has_it(document, same) or order], Choice.CANCEL)
     if earlier := _order_that_has_it(document, same):
-        return Case([earlier], Choice.DUPLICATE)
+        return Case([earlier], Choice.CANCEL if value.purpose in CANCELS else Choice.DUPLICATE)
+    if dated := uses_dated(order, value.header.day):
+        return _of_an_earlier_use(value, order, dated)
+    if value.purpose in CANCELS:
+        return Case([order], Choice.CANCEL)
     untouched = order.revision == 1 and order.status not in lifecycle.PENDING
     if untouched and order.fingerprint == value.fingerprint and _began_as_a_replacement(order):
         return Case([order], Choice.DUPLICATE)
@@ -163,6 +196,14 @@ def _about_an_order(
         reason = f"It changes {order}, but does not mention line {labels}, which may be unchanged or cancelled."
         return Case([order], reason=reason, choices=(Choice.CHANGE, Choice.REPLACEMENT), setting="on_partial_change")
     return Case([order], Choice.REPLACEMENT)
+
+
+def _of_an_earlier_use(value: PurchaseOrder, newest: Order, dated: Sequence[Order]) -> Case:
+    choices: tuple[Choice, ...] = (Choice.CANCEL,) if value.purpose in CANCELS else (Choice.REPLACEMENT,)
+    if value.purpose in (ADD, CHANGE):
+        choices = (Choice.CHANGE, *choices)
+    still_open = [order for order in (*dated, newest) if order.status not in lifecycle.FINAL]
+    return Case(still_open, reason=dated_doubt(newest, dated), choices=choices)
 
 
 def _without_its_order(
@@ -209,7 +250,8 @@ def _is_later_revision(release: str, order: Order) -> bool:
 
 def twins_in(order: Order, value: PurchaseOrder) -> list[OrderLine | None]:
     """For each line of the 850, the order's open line that it restates: by number or, with none, by product id."""
-    finder = LineFinder(_as_asked(order))
+    gone = {line.key for line in dropped_from(order, value)}
+    finder = LineFinder([line for line in _as_asked(order) if line.key not in gone])
     taken: set[int] = set()
     twins = []
     for line in value.lines:
@@ -221,8 +263,18 @@ def twins_in(order: Order, value: PurchaseOrder) -> list[OrderLine | None]:
     return twins
 
 
+def dropped_from(order: Order, value: PurchaseOrder) -> list[OrderLine]:
+    """The order's open lines that the 850 sets to zero."""
+    if not value.dropped:
+        return []
+    in_sequence = sorted([*value.lines, *value.dropped], key=lambda line: line.key)
+    twins = twins_in(order, replace(value, lines=in_sequence, dropped=()))
+    return [twin for line, twin in zip(in_sequence, twins, strict=True) if twin and not line.quantity]
+
+
 def left_out(value: PurchaseOrder, order: Order) -> list[OrderLine]:
-    named = {twin.key for twin in twins_in(order, value) if twin}
+    """The order's open lines that the 850 says nothing of."""
+    named = {twin.key for twin in (*twins_in(order, value), *dropped_from(order, value)) if twin}
     return [line for line in _as_asked(order) if line.key not in named]
 
 

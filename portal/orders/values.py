@@ -291,12 +291,16 @@ class OrderHeader:
 
 @dataclass(slots=True)
 class PurchaseOrder:
-    """`fingerprint` is the same for the same content, whatever its envelope and delimiters."""
+    """`fingerprint` is the same for the same content, whatever its envelope and delimiters.
+
+    `dropped` are the lines for goods of which it orders none. They are not among `lines`.
+    """
 
     header: OrderHeader
     lines: list[OrderLine]
     purpose: str = "00"
     fingerprint: str = ""
+    dropped: tuple[OrderLine, ...] = ()
 
 
 def total_of(lines: list[OrderLine]) -> Decimal:

@@ -17,6 +17,7 @@ class Body:
     """The `need_` methods read a value that the document cannot do without.
 
     They take a segment's index in the set, and record an error where the value is unreadable.
+    `supplied` has the index and element of each value that an admin gave in place of the sender's.
     """
 
     kind: str
@@ -25,6 +26,7 @@ class Body:
     faults: list[Fault]
     component: str = ""
     errors: int = 0
+    supplied: frozenset[tuple[int, int]] = frozenset()
 
     @classmethod
     def of(cls, transaction: TransactionSet, component: str = "") -> "Body":

@@ -14,9 +14,10 @@ from portal.console.editor.starting_points import starting_points
 from portal.console.editor.state import LayoutState
 from portal.console.editor.steps import take_step
 from portal.console.editor.stored_orders import order_preview
+from portal.console.onboarding import save_profile
 from portal.console.profile_deletion import delete_profile, why_kept
 from portal.console.profile_forms import ProfileForm
-from portal.console.sample import SamplesBroken, require_usable, sample_855, save_profile, with_kept_samples
+from portal.console.sample import SamplesBroken, require_usable, sample_855, with_kept_samples
 from portal.console.samples.comparison import compare
 from portal.console.samples.pairs import LARGEST_FILE as LARGEST_SAMPLE
 from portal.console.views.partnerships import page_or_form
@@ -111,13 +112,16 @@ def _save(request: HttpRequest, existing: Profile | None) -> HttpResponse:
     if shown:
         replaces, despite_samples = (form.cleaned_data[name] for name in ("replaces", "despite_samples"))
         try:
-            saved = save_profile(shown, replaces=replaces, by=actor_of(request), despite_samples=despite_samples)
+            saved, release = save_profile(
+                shown, replaces=replaces, by=actor_of(request), despite_samples=despite_samples
+            )
         except Refusal as refusal:
             breaks_samples = isinstance(refusal, SamplesBroken)
             form.refuse(refusal)
         else:
             use = "Replies use it from now on." if existing else "Choose it in a partnership's settings to use it."
-            messages.success(request, f"{saved.title} is saved as revision {saved.revision}. {use}")
+            news = f"{saved.title} is saved as revision {saved.revision}. {use} {release.summary}"
+            messages.success(request, news.strip())
             return redirect("profile", saved.name)
     return editor_page(request, form, shown, existing, breaks_samples=breaks_samples)
 

@@ -61,10 +61,13 @@ def amended(parcel: Parcel, values: Mapping[str, str]) -> Parcel:
         return parcel.with_values(values)
     segments = _segments(parcel)
     notes = []
+    supplied = set()
     for place, value in values.items():
         name, _, position = place.partition("@")
         tag, element = name[:-2], int(name[-2:])
-        segment = segments[int(position) - (parcel.first_segment or 1)]
+        index = int(position) - (parcel.first_segment or 1)
+        supplied.add((index, element))
+        segment = segments[index]
         written = f"was {quoted(segment.at(element))}" if segment.at(element) else "was missing"
         message = f"{element_label(tag, element)} {written}; an admin supplied {quoted(value)}"
         notes.append(Fault("warning", message, int(position), tag, element))
@@ -73,7 +76,7 @@ def amended(parcel: Parcel, values: Mapping[str, str]) -> Parcel:
     result = replace(parcel, text="\n".join(map(parcel.separator.join, segments)))
     _, faults_as_written = _read(parcel)
     enveloping = [fault for fault in parcel.faults if fault not in faults_as_written]
-    result.reading, faults = _read(result)
+    result.reading, faults = _read(result, frozenset(supplied))
     result.faults = [*enveloping, *notes, *faults]
     return result
 
@@ -82,8 +85,9 @@ def _segments(parcel: Parcel) -> list[Segment]:
     return [Segment(line.split(parcel.separator)) for line in parcel.text.split("\n")]
 
 
-def _read(parcel: Parcel) -> tuple[Reading, list[Fault]]:
+def _read(parcel: Parcel, supplied: frozenset[tuple[int, int]] = frozenset()) -> tuple[Reading, list[Fault]]:
     header = Segment(parcel.text.partition("\n")[0].split(parcel.separator))
     body = Body.of(TransactionSet(header, parcel.first_segment or 1, parcel.separator, parcel.text), parcel.component)
+    body.supplied = supplied
     read = DOCUMENT_TYPES[parcel.kind].read
     return read(body) if read else Reading(), body.faults

@@ -52,3 +52,12 @@ def test_what_is_not_sent_is_mentioned(world):
 def test_json_in_a_chinese_code_page_is_refused(world):
     data = json.dumps(message(statusNote={"description": "缺货"}), ensure_ascii=False).encode("gbk")
     assert "encoding is not clear" in refusal(world.order(), data)[0]
+
+
+@pytest.mark.parametrize(
+    ("ids", "count"), [({"drugCode": "123"}, 1), ({"drugCode": "123", "buyerItemNumber": "77"}, 0)]
+)
+def test_an_item_that_the_order_cannot_vouch_for_is_mentioned(world, ids, count):
+    remarks = []
+    submit_json(world.order(LINES), message(line={"productIds": ids}), by=COMMAND_LINE, remarks=remarks)
+    assert [each[:31] for each in remarks] == ['Line 1: productIds names "123",'] * count

@@ -19,7 +19,7 @@ class Command(base.Command):
         holds = list(all_holds())
         for hold in holds:
             sides = f", from {hold.partnership.buyer} to {hold.partnership.supplier}" if hold.partnership else ""
-            self.stdout.write(f"{hold.id}: {hold.title}{sides}\n  {hold.reason}")
+            self.stdout.write(f"{hold.id}: {hold.title}{sides}\n  {hold.present_reason}")
             self._print_ways(describe(hold))
         if not holds:
             self.stdout.write("Nothing is held.")
