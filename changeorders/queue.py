@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.db import transaction
 from django.utils import timezone
 
+from acknowledgments.models import current_acknowledgment
 from acknowledgments.submission import close_drafts
 from changeorders.models import Change
 from changeorders.resolving.ambiguities import Unsettled, settle, with_saved_answers
@@ -18,6 +19,7 @@ from portal.exchange.models import InboundDocument
 from portal.orders import lifecycle, updates
 from portal.orders.lifecycle import Move
 from portal.orders.models import Order
+from portal.orders.values import ProductIds
 from portal.partners import audit
 from portal.partners.actors import SYSTEM, Actor
 from portal.partners.events import Event
@@ -131,12 +133,25 @@ def _read(change: Change, state: OrderState) -> tuple[Effect | None, list[Doubt]
     profile = change.order.partnership.profile
     choices = with_saved_answers(change.choices, profile)
     effect, doubts = resolve(change.request, state, profile.change_quantity, choices)
+    if doubts and (substitutes := _substitutes(change.order, state)):
+        effect, doubts = resolve(change.request, state, profile.change_quantity, choices, substitutes)
     try:
         if effect and not change.from_portal:
             _require_in_turn(change, effect, choices)
     except Unsettled as unsettled:
         return None, [unsettled.doubt]
     return effect, doubts
+
+
+def _substitutes(order: Order, state: OrderState) -> dict[int, ProductIds]:
+    """By key, the one item that the buyer's system has been promised in place of a line's own."""
+    found = {key: state.lines[key].ids for key, line in state.asked.lines.items() if line.ids != state.lines[key].ids}
+    acknowledgment = current_acknowledgment(order)
+    for key, promise in acknowledgment.answer().lines.items() if acknowledgment else ():
+        items = {action.substitute for action in promise.actions if action.supplies}
+        if len(items) == 1 and (item := items.pop()):
+            found[key] = item
+    return found
 
 
 def _require_in_turn(change: Change, effect: Effect, choices: dict[str, str]) -> None:

@@ -49,6 +49,10 @@ class Question:
         return self.order.line_count
 
     @property
+    def ship_to(self) -> str:
+        return self.order.ship_to
+
+    @property
     def ordered_value(self) -> Decimal:
         return self.order.total
 

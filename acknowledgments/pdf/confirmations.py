@@ -11,6 +11,7 @@ from acknowledgments.assessment import assess
 from acknowledgments.models import Acknowledgment, Confirmation
 from acknowledgments.pdf import engine as pdf_engine
 from acknowledgments.pdf.entries import entries_of, is_valued
+from acknowledgments.pdf.portal_changes import with_portal_changes
 from acknowledgments.pdf.rows import entry_rows
 from acknowledgments.pdf.supplier_terms import supplier_facts
 from acknowledgments.reasons import REASONS
@@ -86,6 +87,7 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
     ordered = [row.value for row in order.lines_at(acknowledgment.revision)]
     lines = assess(header, ordered, answer)
     sent, sent_items = Supplement.of(answer).in_force(lines)
+    entries = entries_of(lines, [line for line in ordered if line.cancelled], sent_items)
     is_priced = not lines or any(each.price is not None for each in lines)
     supplier = order.partnership.supplier
     chosen = settings_of(supplier.pk)
@@ -99,7 +101,7 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
         "reason": REASONS.get(answer.reason, ""),
         "lines": lines,
         "is_long": len(ordered) > _QUICK_LINES,
-        "entries": entries_of(lines, [line for line in ordered if line.cancelled], sent_items),
+        "entries": with_portal_changes(entries, header, order.asked_at(acknowledgment.revision)),
         "exceptions": sum(line.is_exception for line in lines),
         "ordered_total": total_of(ordered),
         "valuation": valuation(header, ordered),

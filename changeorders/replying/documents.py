@@ -6,7 +6,9 @@ from django.utils import timezone
 
 from acknowledgments.as_asked import with_dates_of, with_shortfall
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.layouts.needs import needs_of
 from acknowledgments.layouts.originals import originals_of
+from acknowledgments.values import reject_line
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.plans import Plan
@@ -75,6 +77,7 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         sent = plan.effect.as_sent
         wanted = {each.after.key: each.after for each in sent.lines}
         lines = [_on_its_own_dates(each, sent.header_after, wanted.get(each.line.key, each.line)) for each in lines]
+        lines = [*lines, *_refused_additions(plan, {each.line.key for each in lines})]
     rows = write_855(
         header,
         lines,
@@ -87,6 +90,19 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         deleted=_deleted(plan),
     )
     return rows, origin
+
+
+def _refused_additions(plan: Plan, told: set[int]) -> list[AnsweredLine]:
+    """The buyer's system has these lines on its order, and would wait for them if the 855 left them out."""
+    if plan.effect.from_portal or not needs_of(plan.change.order.partnership.profile).can_mix:
+        return []
+    sent = plan.effect.as_sent
+    added = (each.after for each in sent.lines if each.before is None or each.before.cancelled)
+    return [
+        AnsweredLine.of(sent.header_after, line, reject_line(line, ""))
+        for line in added
+        if not line.cancelled and line.key not in told and (line.key in plan.refused or not plan.accepted)
+    ]
 
 
 def _on_its_own_dates(promise: AnsweredLine, header: OrderHeader, wanted: OrderLine) -> AnsweredLine:

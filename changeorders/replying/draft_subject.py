@@ -19,7 +19,7 @@ from changeorders.replying.plans import Plan, Planner
 from portal.core import formats
 from portal.core.errors import Stale
 from portal.exchange.outbound import outbox
-from portal.orders import lifecycle, updates
+from portal.orders import lifecycle, listing, updates
 from portal.orders.models import Order
 from portal.orders.values import OrderHeader, OrderLine, total_of
 from portal.partners.actors import Actor
@@ -52,6 +52,10 @@ class ChangeQuestion(Question):
     @property
     def line_count(self) -> int:
         return len(self.lines)
+
+    @property
+    def ship_to(self) -> str:
+        return listing.ship_to_label(listing.ship_tos(self.header, self.lines))
 
     @property
     def ordered_value(self) -> Decimal:

@@ -36,6 +36,21 @@ def rescaled(earlier: AnsweredLine, quantity: Decimal) -> tuple[Action, ...]:
     return supplied or (Action(ActionStatus.REJECTED.value, quantity),)
 
 
+def joined(actions: Sequence[Action]) -> tuple[Action, ...]:
+    """Acceptances that a change has left with nothing to tell them apart become one."""
+    parts: list[Action] = []
+    for action in actions:
+        if (
+            parts
+            and action.status == ActionStatus.ACCEPTED
+            and replace(action, quantity=parts[-1].quantity) == parts[-1]
+        ):
+            parts[-1] = replace(action, quantity=parts[-1].quantity + action.quantity)
+        else:
+            parts.append(action)
+    return tuple(parts)
+
+
 def _fitted(actions: Sequence[Action], quantity: Decimal) -> tuple[Action, ...]:
     sizes = [action.quantity for action in actions]
     missing = quantity - sum(sizes)

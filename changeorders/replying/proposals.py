@@ -17,7 +17,7 @@ from acknowledgments.values import (
     reject_line,
 )
 from changeorders.replying.promised_dates import retimed
-from changeorders.replying.promised_quantities import rescaled, resized
+from changeorders.replying.promised_quantities import joined, rescaled, resized
 from changeorders.values import DATES, Effect, LineEffect, OrderState
 from portal.orders.requested import request_for
 from portal.orders.values import Details, OrderLine
@@ -98,6 +98,8 @@ class _Merger:
             actions = retimed(earlier, request, also_late=insists_on_dates)
         actions = _in_quantity(replace(earlier, answer=replace(earlier.answer, actions=actions)), line, refused)
         actions = tuple(_for_item(action, change, refused) for action in actions)
+        if actions != earlier.answer.actions:
+            actions = joined(actions)
         answer = _at_price(replace(earlier.answer, actions=actions), in_portal, change, refused)
         later = AnsweredLine(line, request, answer)
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
+from acknowledgments.as_asked import with_shortfall
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.x12 import lines as x12_lines
 from acknowledgments.x12.writing import ORIGINAL
 from changeorders import values
 from changeorders.replying.layout_865 import Loop, lay_out
 from changeorders.replying.plans import Plan
+from changeorders.replying.promised_dates import by_schedule
 from changeorders.resolving.quantities import OLD_NEW
 from changeorders.values import LineEffect, LineRequest
 from changeorders.x12.writing_860 import line_request, poc_row
@@ -81,6 +83,9 @@ def _sent_entries(plan: Plan, profile: Profile) -> Iterator[_Entry]:
         elif effect := effects.pop(key, None):
             as_sent = entries_of[key] == 1 and _was_applied_as_sent(line, effect)
             echo = line if as_sent else line_request(effect, convention)
+            if not (as_sent or is_own) and echo.code in (values.INCREASE, values.DECREASE):
+                # This buyer may take the second number of QI or QD for the difference.
+                echo = replace(echo, code=values.VALUES_SENT[0], quantity=echo.second)
             yield _Entry(echo, effect, is_refused=not plan.accepted or key in plan.refused)
     for key, effect in effects.items():
         yield _Entry(line_request(effect, convention), effect, is_refused=not plan.accepted or key in plan.refused)
@@ -113,7 +118,17 @@ def _acceptance(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -
     is_about_quantity = request.code in values.ABOUT_QUANTITY and request.code not in values.OTHER_ITEM
     if not is_about_quantity and request.second not in (0, promise.line.quantity):
         request = replace(request, second=None)
+    if _moves_a_schedule_unsaid(entry.effect):
+        actions = with_shortfall(by_schedule(promise), promise.line.quantity, "")
+        promise = replace(promise, answer=replace(promise.answer, actions=tuple(actions)))
     return Loop(poc_row(request), promise)
+
+
+def _moves_a_schedule_unsaid(effect: LineEffect | None) -> bool:
+    """The buyer's system cannot know which schedule a person chose, unless the reply dates each."""
+    if not (effect and effect.before and effect.is_clarified and effect.after.details.schedules):
+        return False
+    return effect.before.details.schedules != effect.after.details.schedules
 
 
 def _refusal(entry: _Entry, promise: AnsweredLine | None, profile: Profile) -> Loop:

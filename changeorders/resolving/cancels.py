@@ -28,7 +28,9 @@ def deleted(line: OrderLine, request: LineRequest, questions: LineQuestions) -> 
         numbers = [taken_off_stores]
     if line.cancelled or not numbers:
         return whole
-    options = [_WHOLE_LINE]
+    spares_stores = bool(left and taken_off_stores)
+    # An answer that was saved about quantities does not speak for stores that the change leaves unnamed.
+    options = [Option(_WHOLE_LINE.value, "Cancel the whole line, for every store") if spares_stores else _WHOLE_LINE]
     for number in (each for each in numbers if each < line.quantity):
         rest = line.quantity - number
         label = f"Cancel {formats.quantity(number)}, which leaves {formats.quantity(rest)}"
@@ -38,6 +40,9 @@ def deleted(line: OrderLine, request: LineRequest, questions: LineQuestions) -> 
                 Option(str(number), f"Cancel {formats.quantity(rest)}, which leaves {formats.quantity(number)}")
             )
     question = f"is for {formats.quantity(line.quantity)}, and the change deletes it with {either(numbers)}."
+    if spares_stores:
+        named = formats.list_few([each.store for each in request.details.stores], 10)
+        question = f"{question.removesuffix('.')}, naming only store {named}."
     chosen = questions.ask("delete", question, options)
     if chosen == _WHOLE_LINE.value:
         return whole

@@ -8,16 +8,20 @@ from changeorders.values import LineRequest, Option
 from portal.core import formats
 from portal.orders.facts import id_words
 from portal.orders.matching import LineFinder, UnclearLine
-from portal.orders.values import OrderLine
+from portal.orders.values import OrderLine, ProductIds
 
 _MOST_CANDIDATES = 12
 _AS_NEW_LINE = Option("add", "Add it as a new line")
 
 
 class TargetFinder:
-    """Searches the order as it was before the change. `lines` is kept current by the caller."""
+    """Searches the order as it was before the change. `lines` is kept current by the caller.
 
-    def __init__(self, lines: Mapping[int, OrderLine]) -> None:
+    `substitutes` has, by line key, the ids of an item that the supplier has promised in place of the whole line.
+    """
+
+    def __init__(self, lines: Mapping[int, OrderLine], substitutes: Mapping[int, ProductIds] | None = None) -> None:
+        self._substitutes = substitutes or {}
         self._lines = lines
         self._open = LineFinder(line for line in lines.values() if not line.cancelled)
         self._cancelled = LineFinder(line for line in lines.values() if line.cancelled)
@@ -57,9 +61,16 @@ class TargetFinder:
         found = agreed or numbered or by_id
         if len(found) > 1:
             raise UnclearLine("fits several lines of the order.", found)
-        if not by_id and dict(ids).keys() & dict(found[0].ids).keys():
+        is_known = by_id or self.substitute_named(found[0], request)
+        if not is_known and dict(ids).keys() & dict(found[0].ids).keys():
             raise UnclearLine(f"comes with another product id: {id_words(ids)}.", found)
         return found[0]
+
+    def substitute_named(self, line: OrderLine, request: LineRequest) -> ProductIds:
+        """The line's substitute, if the request calls it that: the buyer's system has taken the substitute in."""
+        substitute = self._substitutes.get(line.key, ())
+        own = {value for _, value in substitute} - {value for _, value in line.ids}
+        return substitute if any(value in own for _, value in request.item_ids) else ()
 
     def _to_add(self, request: LineRequest) -> OrderLine | None:
         if taken := [line for line in self._open.numbered(request.label) if line.line_id]:

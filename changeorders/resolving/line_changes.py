@@ -17,7 +17,7 @@ from changeorders.resolving.schedules import new_schedules
 from changeorders.values import LineEffect, LineRequest, Option
 from portal.core import formats
 from portal.orders.matching import plain_label
-from portal.orders.values import Details, OrderLine
+from portal.orders.values import Details, OrderLine, ProductIds
 from portal.x12.values import write_number
 
 _SAME_UNITS = {"CS": "CA"}
@@ -35,12 +35,13 @@ class LineChanger:
         convention: str,
         choices: Mapping[str, str],
         requests: Iterable[LineRequest] = (),
+        substitutes: Mapping[int, ProductIds] | None = None,
     ) -> None:
         self.lines = dict(lines)
         self.convention = convention
         self.choices = choices
         self.next_key = max(lines, default=0) + 1
-        self._finder = TargetFinder(self.lines)
+        self._finder = TargetFinder(self.lines, substitutes)
         self._for_stores: dict[object, list[LineRequest]] = defaultdict(list)
         for request in requests:
             if request.details.stores:
@@ -100,6 +101,9 @@ class LineChanger:
             return replace(line, cancelled=True)
         details = replace(merge_details(line.details, request.details), stores=split, schedules=schedules)
         after = replace(line, quantity=quantity, unit=unit, details=details)
+        if not request.per_unit and (substitute := self._finder.substitute_named(line, request)):
+            # The old item's other ids, such as its barcode, do not carry over.
+            after = replace(after, ids=substitute)
         after = prices.repriced(line, _with_item(after, request, questions), request, questions)
         return prices.with_current_pricing(line, after, request)
 

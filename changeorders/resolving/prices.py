@@ -8,6 +8,7 @@ from changeorders.resolving.ambiguities import LineQuestions
 from changeorders.values import LineRequest, Option
 from portal.core import formats
 from portal.core.formats import EXACT
+from portal.orders.facts import basis_of
 from portal.orders.price_checks import per_unit_problem
 from portal.orders.values import OrderLine
 from portal.x12.values import read_number, write_number
@@ -16,6 +17,8 @@ from portal.x12.values import read_number, write_number
 _RESALE_PRICES = ("RTL", "RES", "MSR")
 _PIECES = {"EA": 1, "PC": 1, "PR": 2, "DZ": 12, "HU": 100, "GS": 144, "TH": 1000}
 _PACKED_UNITS = ("CA", "CS", "CT", "BX", "PK")
+# Between nearer units, such as a kilogram and a pound, a new price does not show which it is for.
+_TELLING_RATIO = 10
 _CONVERTED_PLACES = Decimal("0.000001")
 
 
@@ -33,7 +36,7 @@ def repriced(before: OrderLine, after: OrderLine, request: LineRequest, question
             questions.ask("price", "is to get a new price, but the change states none.", [])
         return after if after.unit == before.unit else _for_other_unit(before, after, questions)
     if request.per_unit:
-        price *= after.priced_per
+        price = _from_price_for_one(after, price, questions)
     elif not request.basis and not request.stance and after.unit == before.unit:
         price = _on_basis(before, price, questions)
     if before.price is not None and (price - before.price) * request.price_move < 0:
@@ -82,6 +85,28 @@ def _on_basis(line: OrderLine, price: Decimal, questions: LineQuestions) -> Deci
     ]
     question = f"is priced at {formats.price(line.price)} {per}, and the change says {formats.price(price)}."
     return on_basis if questions.ask("basis", question, options) == "each" else price
+
+
+def _from_price_for_one(line: OrderLine, price: Decimal, questions: LineQuestions) -> Decimal:
+    """A format with no field for the basis often carries the order's own figure, which is not for one."""
+    on_basis = price * line.priced_per
+    if not line.price or min(price, line.price) <= 0:
+        return on_basis
+    is_telling = price == line.price or _ratio(price, on_basis) >= _TELLING_RATIO
+    if not is_telling or _ratio(on_basis, line.price) <= _ratio(price, line.price):
+        return on_basis
+    per = basis_of(line)
+    options = [
+        Option("basis", f"It is {formats.price(price)} {per}"),
+        Option("each", f"It is for one, which makes {formats.price(on_basis)} {per}"),
+    ]
+    question = f"is priced at {formats.price(line.price)} {per}, and the change says {formats.price(price)} for one."
+    return on_basis if questions.ask("basis", question, options) == "each" else price
+
+
+def _ratio(one: Decimal, other: Decimal) -> Decimal:
+    """How many times the larger holds the smaller."""
+    return EXACT.divide(max(one, other), min(one, other))
 
 
 def _for_other_unit(before: OrderLine, after: OrderLine, questions: LineQuestions) -> OrderLine:

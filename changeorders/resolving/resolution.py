@@ -14,7 +14,7 @@ from changeorders.values import ChangeRequest, Doubt, Effect, LineEffect, LineRe
 from portal.core import limits
 from portal.orders.asked import SAME
 from portal.orders.matching import LineFinder
-from portal.orders.values import OrderLine
+from portal.orders.values import OrderLine, ProductIds
 
 _MOST_DOUBTS = 50
 _AS_THEY_SHOULD_BE = Option("apply", "They are the lines as they should be", "", "order_lines_in_change", "apply")
@@ -22,11 +22,15 @@ _A_MISTAKE = Option("ignore", "They are a mistake: leave them out", "", "order_l
 
 
 def resolve(
-    request: ChangeRequest, state: OrderState, convention: str, choices: Mapping[str, str]
+    request: ChangeRequest,
+    state: OrderState,
+    convention: str,
+    choices: Mapping[str, str],
+    substitutes: Mapping[int, ProductIds] | None = None,
 ) -> tuple[Effect | None, list[Doubt]]:
     """A document is read against the order that its sender has, and a change made here against the portal's."""
     try:
-        effect, doubts = _read(request, _as_its_author_has_it(request, state), convention, choices)
+        effect, doubts = _read(request, _as_its_author_has_it(request, state), convention, choices, substitutes)
     except Unsettled as unsettled:
         return None, [unsettled.doubt]
     return (_for_portal(effect, request, state) if effect else None), doubts
@@ -47,7 +51,11 @@ def _for_portal(effect: Effect, request: ChangeRequest, state: OrderState) -> Ef
 
 
 def _read(
-    request: ChangeRequest, state: OrderState, convention: str, choices: Mapping[str, str]
+    request: ChangeRequest,
+    state: OrderState,
+    convention: str,
+    choices: Mapping[str, str],
+    substitutes: Mapping[int, ProductIds] | None,
 ) -> tuple[Effect | None, list[Doubt]]:
     request = cancels.as_meant(request, state, choices)
     if request.purpose == Purpose.CANCEL or any(line.code == values.CANCEL_ORDER for line in request.lines):
@@ -55,7 +63,7 @@ def _read(
     if request.purpose == Purpose.RESTATE:
         return _restatement(request, state), []
     lines = _with_order_lines_settled(request, state, choices)
-    changer = LineChanger(state.lines, convention, choices, filter(None, lines))
+    changer = LineChanger(state.lines, convention, choices, filter(None, lines), substitutes)
     effects: dict[int, LineEffect] = {}
     targets: list[int | None] = []
     doubts: list[Doubt] = []

@@ -78,7 +78,18 @@ def _line_facts(line: OrderLine) -> list[Fact]:
 def _differences(before: Iterable[Fact], after: Iterable[Fact]) -> list[FieldChange]:
     old, new = _by_label(before), _by_label(after)
     changes = (FieldChange(label, old.get(label, []), new.get(label, [])) for label in {**old, **new})
-    return [change for change in changes if change.before != change.after]
+    return [_shortened(change) for change in changes if change.before != change.after]
+
+
+def _shortened(change: FieldChange) -> FieldChange:
+    """One store that moves is lost among many that do not."""
+    same = set(change.before) & set(change.after)
+    if change.label != "Stores" or not same:
+        return change
+    before, after = ([text for text in side if text not in same] for side in (change.before, change.after))
+    if not before and not after:
+        return change
+    return FieldChange(f"Stores ({len(same):,} unchanged)", before, after)
 
 
 def _by_label(facts: Iterable[Fact]) -> dict[str, list[str]]:

@@ -62,7 +62,7 @@ def test_850_that_cancels_some_lines_is_held(world, order):
 def test_reply_to_a_clarified_line_says_what_was_applied(world, order, rep):
     world.change("POC*1*DI*40**EA")
     settle(world, order, "Cancel 40")
-    assert told(replies.accept(order, by=rep).reply)[0].startswith("POC*1*QD*100*60*EA")
+    assert told(replies.accept(order, by=rep).reply)[0].startswith("POC*1*CA*60*60*EA")
 
 
 @pytest.mark.parametrize(("label", "status"), [("It is a new", "changePending"), ("It is only a repeat", "accepted")])
