@@ -1,11 +1,12 @@
 """Sets what was promised beside what was asked. The status, the codes and the pages all follow from this."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from acknowledgments.reasons import REASONS
+from acknowledgments.store_shares import share_words, with_true_shares
 from acknowledgments.values import ITEM, PRICE, SUPPLY, Action, ActionStatus, Answer, LineAnswer
 from portal.core import formats
 from portal.orders.facts import id_words
@@ -23,6 +24,7 @@ class Part:
     quantity: Decimal
     remarks: list[str]
     note: str = ""
+    stores: str = ""
 
     def __str__(self) -> str:
         remarks = f" ({', '.join(self.remarks)})" if self.remarks else ""
@@ -138,6 +140,9 @@ class AnsweredLine:
     @property
     def parts(self) -> list[Part]:
         parts = [self._part(action) for action in self.answer.actions]
+        if self.line.details.stores:
+            shared = with_true_shares(self.line, self.answer).actions
+            parts = [replace(part, stores=share_words(action)) for part, action in zip(parts, shared, strict=True)]
         if (short := self.line.quantity - self.answered_quantity) > 0:
             parts.append(Part(ActionStatus.REJECTED, "Cancelled", short, []))
         return parts

@@ -1,6 +1,6 @@
 """What a rep gives once for a whole order, or for a batch: its order number, dates, and the profile's own fields."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -64,3 +64,13 @@ def keep_fields(order: Order, answer: Answer) -> Answer:
         for each in declared
     }
     return replace(answer, fields={name: value for name, value in values.items() if value})
+
+
+def field_values(profile: Profile, values: Mapping[str, str]) -> list[tuple[str, str]]:
+    """Each label with its value in words. A field that the profile no longer has goes by its name."""
+    declared = {each.name: each for each in needs_of(profile).fields} if values else {}
+    return [
+        (declared[name].label, declared[name].choices.get(value, value)) if name in declared else (name, value)
+        for name, value in values.items()
+        if value
+    ]

@@ -4,6 +4,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 
 from django.db import models
 from django.urls import reverse
@@ -68,6 +69,8 @@ class Promise(models.Model):
     reason = models.CharField(max_length=40, blank=True)
     note = models.TextField(blank=True)
     note_title = models.TextField(blank=True)
+    # Pairs of a store and its quantity, as text.
+    stores = models.JSONField(null=True)
     # Null unless it differs from the order's.
     price: OptionalDecimalField = ExactDecimal(null=True)
     list_price: OptionalDecimalField = ExactDecimal(null=True)
@@ -94,7 +97,8 @@ class Promise(models.Model):
     def action(self) -> Action:
         substitute = tuple((kind, value) for kind, value in self.substitute or ())
         dates = self.ship_date, self.delivery_date
-        return Action(self.status, self.quantity, *dates, substitute, self.reason, self.note, self.note_title)
+        stores = tuple((store, Decimal(share)) for store, share in self.stores or ())
+        return Action(self.status, self.quantity, *dates, substitute, self.reason, self.note, self.note_title, stores)
 
 
 def line_answers(promises: models.QuerySet[Promise]) -> dict[int, LineAnswer]:

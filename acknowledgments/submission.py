@@ -15,6 +15,7 @@ from acknowledgments.layouts.originals import originals_of
 from acknowledgments.layouts.replying import Reply
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
+from acknowledgments.store_shares import with_true_shares
 from acknowledgments.values import ActionStatus, Answer, accept_line
 from acknowledgments.x12.writing import write_855
 from portal.core import stored_json
@@ -166,7 +167,7 @@ def close_drafts(order: Order, subject: str) -> None:
 
 
 def _promises(answered_line: AnsweredLine, acknowledgment: Acknowledgment, line_id: int) -> list[Promise]:
-    answer = answered_line.answer
+    answer = with_true_shares(answered_line.line, answered_line.answer)
     is_exception = answered_line.is_exception
     return [
         Promise(
@@ -183,6 +184,7 @@ def _promises(answered_line: AnsweredLine, acknowledgment: Acknowledgment, line_
             reason=action.reason,
             note=action.note,
             note_title=action.note_title,
+            stores=[(store, str(share)) for store, share in action.stores] or None,
             price=answered_line.price if answered_line.price_changed else None,
             list_price=answer.list_price,
             multiplier=answer.multiplier,

@@ -26,7 +26,10 @@ FACETS = frozenset((PRICE, ITEM, SUPPLY))
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """What happens to some of a line's quantity. A substitute is an accepted action with other ids."""
+    """What happens to some of a line's quantity. A substitute is an accepted action with other ids.
+
+    `stores` says which of the line's stores get how many of these. See `store_shares` for when it holds.
+    """
 
     status: str
     quantity: Decimal
@@ -36,6 +39,7 @@ class Action:
     reason: str = ""
     note: str = ""
     note_title: str = ""
+    stores: tuple[tuple[str, Decimal], ...] = ()
 
     @property
     def choice(self) -> str:

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.drafting import advisers, drafts, paging, queries, whole_order
 from acknowledgments.drafting.asking import field_inputs, posted_date, posted_fields, reason_groups
+from acknowledgments.drafting.parts import blank_part
 from acknowledgments.drafting.review import review
 from acknowledgments.drafting.row_input import RowEdit, posted_number, posted_text
 from acknowledgments.drafting.rows import rows_for
@@ -94,6 +95,7 @@ def answer(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         **question.context(),
         "page": page,
         "rows": rows_for(draft, question, drafts.states(draft, question, page)),
+        "blank_part": blank_part(question.profile),
         "filters": paging.FILTERS,
         "asked": asked,
         "facts": header_facts(question.header),

@@ -31,6 +31,7 @@ MOVES = {
     "acknowledgments.review": "acknowledgments.drafting.review",
     "acknowledgments.row_input": "acknowledgments.drafting.row_input",
     "acknowledgments.rows": "acknowledgments.drafting.rows",
+    "acknowledgments.sheets.amounts": "acknowledgments.typed_numbers",
     "acknowledgments.streaks": "acknowledgments.history.rejection_limits",
     "acknowledgments.whole_order": "acknowledgments.drafting.whole_order",
     "acknowledgments.x12_fields": "acknowledgments.x12.fields",

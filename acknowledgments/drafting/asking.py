@@ -60,6 +60,6 @@ def posted_date(data: QueryDict, name: str) -> date | None:
 
 
 def reason_groups(offered: Collection[str]) -> list[tuple[str, list[tuple[str, str]]]]:
-    groups = (("Common", COMMON_REASONS), ("Other", OTHER_REASONS))
+    groups = (("Common", COMMON_REASONS), ("Less common", OTHER_REASONS))
     listed = [(name, [pair for pair in reasons.items() if pair[0] in offered]) for name, reasons in groups]
     return [(name, reasons) for name, reasons in listed if reasons]

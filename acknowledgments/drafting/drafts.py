@@ -45,7 +45,7 @@ class LineState:
 
 
 def evaluate(question: Question, line: OrderLine, entry: LineEntry, version: int = 0) -> LineState:
-    answer, problems = parse_entry(entry, line)
+    answer, problems = parse_entry(entry, line, question.header.currency)
     answered = AnsweredLine.of(question.header, line, answer) if answer else None
     if answered:
         problems = list(line_problems(answered, question.profile))
@@ -79,6 +79,7 @@ def open_draft(question: Question, *, by: Actor) -> Draft:
     draft.order = order
     if created and (start := question.starting_answer()) != Answer():
         draft.supplier_order_number, draft.fields = start.supplier_order_number, start.fields
+        draft.note = start.note
         known = [line for line in question.lines if line.key in start.lines]
         write_lines(draft, [evaluate(question, line, entry_from(start.lines[line.key], line)) for line in known], by)
     return draft

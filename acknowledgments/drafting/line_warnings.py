@@ -8,6 +8,7 @@ from stdnum import ean, isbn
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.rules import Problem
+from acknowledgments.store_shares import confirmed_by_store, ordered_by_store
 from acknowledgments.values import Action, ActionStatus, LineAnswer
 from portal.core import formats
 from portal.orders.models import Order
@@ -16,6 +17,7 @@ from portal.x12.definitions.codes import words
 
 _GTIN_LENGTHS = {"UP": 12, "EN": 13, "UK": 14}
 _FAR_OFF = timedelta(days=2 * 365)
+_MONTHS_AWAY = 60
 
 
 def line_warnings(
@@ -35,6 +37,9 @@ def line_warnings(
         yield Problem(message, "quantity", 0)
     if answered.request.ship_complete and not answered.is_rejected and (len(actions) > 1 or difference < 0):
         yield Problem("The buyer asks for this line to ship complete.")
+    is_split = "SDQ" in profile.extras and answered.confirmed_quantity and ordered_by_store(line)
+    if is_split and not confirmed_by_store(line, answered.answer):
+        yield Problem("Say which stores get what, or this line goes to the buyer without its stores.", "stores")
     if line.price and answered.price is not None:
         if answered.price > line.price and profile.warn_price_increase:
             yield Problem("This buyer may refuse a price above the order's.", "price")
@@ -43,6 +48,25 @@ def line_warnings(
     was_rejected = earlier is not None and all(action.status == ActionStatus.REJECTED for action in earlier.actions)
     if was_rejected and not answered.is_rejected and profile.warn_reopened_line:
         yield Problem("This line was rejected before, and this buyer may not take it back.")
+
+
+def far_dates(answered: AnsweredLine, today: date) -> Iterator[Problem]:
+    """One wrong digit moves a date by months. A date that is past or years off has its warning already."""
+    for index, action in enumerate(answered.answer.actions):
+        if not (action.ship_date or action.delivery_date):
+            continue
+        asked = answered.request_of(action)
+        ship = "ship", action.ship_date, asked.ship or asked.delivery, asked.ship_from or asked.delivery_from
+        delivery = "delivery", action.delivery_date, asked.delivery or asked.ship, asked.delivery_from
+        for field, day, wanted, opens in (ship, delivery):
+            if not (day and wanted and today <= day <= today + _FAR_OFF):
+                continue
+            nearest = wanted if day > wanted else opens or wanted
+            gap = (day - nearest).days if day > wanted else (nearest - day).days
+            if gap > _MONTHS_AWAY:
+                distance = f"about {round(gap / 30.4)} months {'after' if day > wanted else 'before'}"
+                message = f"The {field} date, {formats.day(day)}, is {distance} the date asked for, "
+                yield Problem(f"{message}{formats.day(nearest)}.", field, index)
 
 
 def order_warnings(order: Order, lines: list[AnsweredLine], earlier: Mapping[int, LineAnswer]) -> Iterator[str]:

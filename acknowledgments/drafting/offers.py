@@ -8,7 +8,7 @@ from datetime import date, datetime
 from django.utils import timezone
 
 from acknowledgments.drafting.entries import PartEntry
-from acknowledgments.history.item_history import DISCONTINUED, ItemHistory
+from acknowledgments.history.item_history import DISCONTINUED, ItemHistory, of_variant
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.formats import day
 from portal.orders.models import Order
@@ -44,6 +44,7 @@ class Offer:
 
 def memories_of(order: Order, line: OrderLine, histories: Sequence[ItemHistory], today: date) -> list[Memory]:
     """The latest restock date that is still to come, substitute and discontinuation; newest first."""
+    histories = of_variant(order, line, histories)
     if not any(kind in _SHARED_ID_TYPES and value == line.item for kind, value in line.ids):
         histories = [each for each in histories if each.partnership_id == order.partnership_id]
     accepted = max((each.accepted_at for each in histories if each.accepted_at), default=None)

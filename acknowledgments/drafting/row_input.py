@@ -68,6 +68,10 @@ class RowEdit:
         if part.choice == SUBSTITUTED and before.choice != SUBSTITUTED and not part.item:
             offered = needs_of(self.draft.order.partnership.profile).substitute_types or (part.id_type,)
             part = replace(part, id_type=part.id_type if part.id_type in offered else offered[0])
+        if part.choice == ActionStatus.BACKORDERED and before.choice == ActionStatus.REJECTED:
+            # The reason for rejecting would otherwise be sent with the backorder, unseen.
+            offered = needs_of(self.draft.order.partnership.profile).backorder_reasons
+            part = replace(part, reason=part.reason if part.reason in offered else "")
         if not before.choice and part.choice in (ActionStatus.ACCEPTED, SUBSTITUTED):
             ship, delivery = self.draft.ship_date, self.draft.delivery_date
             part = replace(part, ship=part.ship or str(ship or ""), delivery=part.delivery or str(delivery or ""))
@@ -75,4 +79,10 @@ class RowEdit:
             part,
             note_title=before.note_title if part.note == before.note else "",
             more_ids=before.more_ids if part.item == before.item else (),
+            stores=self._stores(index, before),
         )
+
+    def _stores(self, index: int, before: PartEntry) -> tuple[tuple[str, str], ...]:
+        prefix = f"{index}-store-"
+        typed = {key.removeprefix(prefix): posted_text(self.data, key) for key in self.data if key.startswith(prefix)}
+        return tuple((store, text) for store, text in typed.items() if text) if typed else before.stores

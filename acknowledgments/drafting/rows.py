@@ -1,57 +1,32 @@
 """Prepares a draft's lines for the row template, which then only loops and prints."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from django.urls import reverse
 from django.utils import timezone
 
-from acknowledgments.drafting.asking import reason_groups
+from acknowledgments.assessment import AnsweredLine
 from acknowledgments.drafting.drafts import LineState
-from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, MOST_PARTS, PartEntry
-from acknowledgments.drafting.line_warnings import line_warnings
+from acknowledgments.drafting.entries import MOST_PARTS, blank_entry
+from acknowledgments.drafting.line_warnings import far_dates, line_warnings
 from acknowledgments.drafting.offers import Offer, is_open_to_offers, memories_of, offers_for
+from acknowledgments.drafting.parts import ChoiceView as ChoiceView
+from acknowledgments.drafting.parts import PartView as PartView
+from acknowledgments.drafting.parts import part_views
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.history.item_history import ItemHistory, histories_of
 from acknowledgments.history.rejection_limits import counts_rejections, streak_warnings
-from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft, current_promises
 from acknowledgments.reasons import COMMON_REASONS, OTHER_REASONS
 from acknowledgments.rules import Problem, forbidden_choices
-from acknowledgments.values import SUBSTITUTED, ActionStatus, LineAnswer
+from acknowledgments.values import ActionStatus, LineAnswer
 from acknowledgments.x12.lines import complete_list_prices
-from portal.orders.facts import Fact, facts_of, id_words
+from portal.core.formats import day
+from portal.orders.facts import Fact, LineFacts, id_words, line_facts
 from portal.orders.requested import Request, request_for
-from portal.x12.definitions.codes import words
 
-REASON_GROUPS = (("Common", COMMON_REASONS.items()), ("Other", OTHER_REASONS.items()))
-
-
-@dataclass(frozen=True, slots=True)
-class ChoiceView:
-    value: str
-    label: str
-    checked: bool
-    forbidden: str
-
-
-@dataclass(frozen=True, slots=True)
-class PartView:
-    """`invalid` holds the names of its fields that have a problem."""
-
-    index: int
-    entry: PartEntry
-    choices: list[ChoiceView]
-    invalid: set[str]
-    id_types: list[tuple[str, str]]
-    meaning: str
-    # Empty where no reason is asked for.
-    reason_groups: Sequence[tuple[str, list[tuple[str, str]]]] = ()
-
-    @property
-    def dated(self) -> bool:
-        return self.entry.choice in DATED_CHOICES
+REASON_GROUPS = (("Common", COMMON_REASONS.items()), ("Less common", OTHER_REASONS.items()))
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +46,15 @@ class Row:
     shows_list_price: bool
     list_price_hint: str
     can_split: bool
+    # What is shown without a fold. `facts` has the rest.
+    shown: LineFacts | None = None
+    # The dates of an acceptance whose fields are folded.
+    folded_dates: str = ""
+
+    @property
+    def key(self) -> str:
+        """As text, which a template prints without localizing it."""
+        return str(self.state.line.key)
 
     @property
     def tone(self) -> str:
@@ -112,50 +96,52 @@ def _row(
     forbidden = forbidden_choices(request, profile)
     everywhere = forbidden_choices(request_for(question.header), profile)
     invalid = {problem.field for problem in state.problems if problem.part is None}
-    supplies = any(part.choice in DATED_CHOICES for part in entry.parts) and needs_of(profile).takes_price
     echoed = complete_list_prices(line, profile) if profile.list_price else []
     warnings = []
     if answered := state.answered:
         warnings = [
             *line_warnings(answered, profile, today, earlier),
+            *far_dates(answered, today),
             *streak_warnings(question.order, answered, histories),
         ]
     memories = memories_of(question.order, line, histories, today) if histories else []
+    parts = part_views(line, entry, state.problems, forbidden, profile)
+    if entry.is_started and _is_plain(state, draft):
+        parts = [replace(parts[0], is_plain=True)]
+    is_folded = parts[0].is_plain and entry.parts[0].choice == ActionStatus.ACCEPTED
+    shown = line_facts(line)
     return Row(
         state=state,
         url=reverse("draft-line", args=[draft.pk, line.key]),
         request=request,
         ids=id_words(line.ids),
-        facts=facts_of(line.details),
-        parts=[_part(index, part, state, question, forbidden) for index, part in enumerate(entry.parts)],
+        facts=shown.folded,
+        parts=parts,
         invalid=invalid,
         warnings=warnings,
         offers=list(offers_for(entry.parts, memories, forbidden)),
         forbidden=[reason for choice, reason in forbidden.items() if choice not in everywhere],
-        shows_price=supplies
-        or "price" in invalid
-        or (entry.is_started and line.price is None and profile.require_price),
+        shows_price=entry.is_started and parts[0].price is not None,
         shows_list_price=profile.list_price and entry.is_started,
         list_price_hint=f"The order's own is sent back: {echoed[0].price} × {echoed[0].multiplier}." if echoed else "",
         can_split=entry.is_started and len(entry.parts) < MOST_PARTS,
+        shown=shown,
+        folded_dates=_folded_dates(answered) if answered and is_folded else "",
     )
 
 
-def _part(index: int, part: PartEntry, state: LineState, question: Question, forbidden: dict[str, str]) -> PartView:
-    profile = question.profile
-    needs = needs_of(profile)
-    reasons = {ActionStatus.REJECTED.value: needs.reasons, ActionStatus.BACKORDERED.value: needs.backorder_reasons}
-    offered = reasons.get(part.choice, ())
-    id_types = dict.fromkeys((*needs.substitute_types, part.id_type)) if part.choice == SUBSTITUTED else {}
-    explained = part.choice == ActionStatus.REJECTED and part.reason
-    return PartView(
-        index=index,
-        entry=part,
-        choices=[
-            ChoiceView(value, label, value == part.choice, forbidden.get(value, "")) for value, label in CHOICES.items()
-        ],
-        invalid={problem.field for problem in state.problems if problem.part == index},
-        id_types=[(kind, words("product_id", kind)) for kind in id_types],
-        meaning=profile.code_meanings.get(profile.rejection_code(part.reason), "") if explained else "",
-        reason_groups=reason_groups((*offered, part.reason)) if offered else (),
-    )
+def _is_plain(state: LineState, draft: Draft) -> bool:
+    """Nothing is typed that an acceptance would send, but for the dates that are set for the whole order."""
+    entry, blank = state.entry, blank_entry(state.line)
+    part = entry.parts[0]
+    if len(entry.parts) > 1 or (state.problems and part.choice == ActionStatus.ACCEPTED):
+        return False
+    as_ordered = part.quantity == blank.parts[0].quantity and replace(entry, parts=blank.parts) == blank
+    dates_follow = part.ship == str(draft.ship_date or "") and part.delivery == str(draft.delivery_date or "")
+    return as_ordered and not part.note and (dates_follow or not (part.ship or part.delivery))
+
+
+def _folded_dates(answered: AnsweredLine) -> str:
+    action = answered.answer.actions[0]
+    dates = (("Ships", action.ship_date), ("Arrives", action.delivery_date))
+    return " · ".join(f"{verb} {day(when)}" for verb, when in dates if when)

@@ -13,10 +13,12 @@ from acknowledgments.values import ActionStatus
 from portal.core.prepared import Prepared
 from portal.core.subjects import order_id_in
 from portal.orders.models import Order
+from portal.orders.values import OrderLine
+from portal.orders.variants import Variant
 from portal.partners.models import AuditEvent, Partnership
 
 DISCONTINUED = "discontinued"
-_ROW_KEY = ["item", "partnership", "is_test"]
+_ROW_KEY = ["item", "partnership", "is_test", "variant"]
 _REJECTIONS_KEPT = 200
 
 
@@ -32,6 +34,9 @@ class ItemHistory(models.Model):
     item = models.CharField(max_length=80)
     partnership = models.ForeignKey(Partnership, models.CASCADE, related_name="+")
     is_test = models.BooleanField()
+    # A row for each color, size or pack: what its first line said of it, and a digest of that as its key.
+    traits = models.JSONField(default=list, db_default=[])
+    variant = models.CharField(max_length=20, default="", db_default="")
     # The latest answer that was taken in, so that none is taken in twice.
     acknowledgment = models.ForeignKey(Acknowledgment, models.PROTECT, related_name="+", db_index=False)
     substitute = models.JSONField(null=True)
@@ -46,10 +51,13 @@ class ItemHistory(models.Model):
     rejections = models.JSONField(default=list)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["item", "partnership", "is_test"], name="one_item_history")]
+        constraints = [models.UniqueConstraint(fields=_ROW_KEY, name="one_variant_history")]
 
     def __str__(self) -> str:
         return f"History of {self.item}"
+
+    def is_of(self, variant: Variant) -> bool:
+        return variant.is_same(Variant(self.partnership_id, tuple((name, value) for name, value in self.traits)))
 
     @property
     def rejected(self) -> list[Rejection]:
@@ -82,6 +90,12 @@ def histories_of(order: Order, items: Iterable[str]) -> dict[str, list[ItemHisto
     return found
 
 
+def of_variant(order: Order, line: OrderLine, histories: Sequence[ItemHistory]) -> list[ItemHistory]:
+    """Of an item's histories, those of the color and size that the line orders."""
+    variant = Variant.of(order.partnership_id, line.ids, line.description) if histories else None
+    return [each for each in histories if variant and each.is_of(variant)]
+
+
 def note_answers(events: Sequence[AuditEvent], **_: object) -> None:
     """Listens for answers to orders and to changes."""
     for event in events:
@@ -97,20 +111,31 @@ def _in_force(*, order_id: Any) -> QuerySet[Acknowledgment]:
 @Prepared
 def _promises_by_item(*, acknowledgment_id: Any) -> QuerySet[Promise, Any]:
     promises = Promise.objects.filter(acknowledgment_id=acknowledgment_id).exclude(line__item="")
-    return promises.order_by("key", "position").values_list("line__item", *_Said._fields)
+    return promises.order_by("key", "position").values_list("line__item", "line__ids", "line__description", *_Said._fields)
 
 
 def _take_in(acknowledgment: Acknowledgment) -> None:
     order = acknowledgment.order
     news = _news_in(acknowledgment)
     scope = {"partnership_id": order.partnership_id, "is_test": order.is_test}
-    known = {row.item: row for row in ItemHistory.objects.filter(item__in=news, **scope)}
-    changed = []
+    known = defaultdict(list)
+    for row in ItemHistory.objects.filter(item__in={item for item, _ in news}, **scope).order_by("pk"):
+        known[row.item].append(row)
+    said: dict[tuple[str, str], tuple[ItemHistory, list[_Said]]] = {}
+    for (item, variant), parts in news.items():
+        history = next((each for each in known[item] if each.is_of(variant)), None)
+        if history is None:
+            history = ItemHistory(item=item, variant=variant.digest, **scope)
+            known[item].append(history)
+        # A row from before variants were told apart becomes that of the first one to be answered.
+        history.traits = history.traits or variant.traits
+        said.setdefault((item, history.variant), (history, []))[1].extend(parts)
     # Items are written in one order for everybody, so that two answers at once cannot deadlock.
-    for item, parts in sorted(news.items()):
-        history = known.get(item)
-        if _is_worth_noting(history, parts, acknowledgment):
-            changed.append(_updated(history or ItemHistory(item=item, **scope), parts, acknowledgment))
+    changed = [
+        _updated(history, parts, acknowledgment)
+        for history, parts in (said[key] for key in sorted(said))
+        if _is_worth_noting(history if history.pk else None, parts, acknowledgment)
+    ]
     values = [field.name for field in ItemHistory._meta.fields if field.name not in ("id", *_ROW_KEY)]
     ItemHistory.objects.bulk_create(changed, 1000, update_conflicts=True, update_fields=values, unique_fields=_ROW_KEY)
 
@@ -122,7 +147,7 @@ def _is_worth_noting(history: ItemHistory | None, parts: list[_Said], acknowledg
     return history.acknowledgment_id < acknowledgment.pk
 
 
-def _news_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
+def _news_in(acknowledgment: Acknowledgment) -> dict[tuple[str, Variant], list[_Said]]:
     """A later answer restates the lines that it leaves alone, which is no news about their items."""
     said = _said_in(acknowledgment)
     if acknowledgment.sequence == 1:
@@ -132,10 +157,10 @@ def _news_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
     return {item: parts for item, parts in said.items() if parts != said_before.get(item)}
 
 
-def _said_in(acknowledgment: Acknowledgment) -> dict[str, list[_Said]]:
+def _said_in(acknowledgment: Acknowledgment) -> dict[tuple[str, Variant], list[_Said]]:
     by_item = defaultdict(list)
-    for item, *values in _promises_by_item(acknowledgment_id=acknowledgment.pk):
-        by_item[item].append(_Said(*values))
+    for item, ids, description, *values in _promises_by_item(acknowledgment_id=acknowledgment.pk):
+        by_item[item, Variant.of(acknowledgment.order.partnership_id, ids, description)].append(_Said(*values))
     return by_item
 
 

@@ -9,7 +9,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
-from acknowledgments.history.item_history import DISCONTINUED, ItemHistory, Rejection
+from acknowledgments.history.item_history import DISCONTINUED, ItemHistory, Rejection, of_variant
 from acknowledgments.rules import Problem
 from portal.orders.models import Order
 from portal.partners.profiles import Profile
@@ -24,6 +24,7 @@ def counts_rejections(profile: Profile) -> bool:
 def streak_warnings(order: Order, answered: AnsweredLine, histories: Sequence[ItemHistory]) -> list[Problem]:
     """A line of which anything is supplied is no rejection, and ends a streak."""
     profile = order.partnership.profile
+    histories = of_variant(order, answered.line, histories)
     history = next((each for each in histories if each.partnership_id == order.partnership_id), None)
     if not (history and answered.is_rejected and counts_rejections(profile)):
         return []

@@ -8,6 +8,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from acknowledgments.assessment import assess
+from acknowledgments.givens import field_values
 from acknowledgments.models import Acknowledgment, Confirmation
 from acknowledgments.pdf import engine as pdf_engine
 from acknowledgments.pdf.entries import entries_of, is_valued
@@ -89,6 +90,7 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
     sent, sent_items = Supplement.of(answer).in_force(lines)
     entries = entries_of(lines, [line for line in ordered if line.cancelled], sent_items)
     is_priced = not lines or any(each.price is not None for each in lines)
+    given = field_values(order.partnership.profile, answer.fields)
     supplier = order.partnership.supplier
     chosen = settings_of(supplier.pk)
     own_address = [supplier.name, *chosen.address.splitlines()] if chosen.address else None
@@ -112,7 +114,7 @@ def _context(acknowledgment: Acknowledgment) -> dict[str, Any]:
             ("Ship to", _ship_to(header, ordered)),
         ],
         "terms": _buyers_terms(header),
-        "supplier_terms": supplier_facts(sent),
+        "supplier_terms": [*((label, [value]) for label, value in given), *supplier_facts(sent)],
     }
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.pdf.supplier_terms import supplier_facts
+from acknowledgments.store_shares import confirmed_by_store
 from acknowledgments.supplements import Json
 from portal.core import formats
 from portal.orders import amounts, facts, splits
@@ -102,9 +103,14 @@ def _buyers_remarks(answered: AnsweredLine) -> Iterator[Remark]:
         else:
             yield Remark(_RENAMED.get(label, label), text)
     yield from (Remark("", warning, is_warning=True) for warning in splits.split_warnings(line))
-    if (line.details.stores or line.details.schedules) and answered.confirmed_quantity != line.quantity:
+    shared = [part for part in answered.parts if part.stores] if line.details.stores else []
+    for part in shared:
+        yield Remark(f"Stores for the {formats.quantity(part.quantity)} {part.label.lower()}", part.stores)
+    is_open = line.details.stores and not (shared and confirmed_by_store(line, answered.answer))
+    if (is_open or line.details.schedules) and answered.confirmed_quantity != line.quantity:
         confirmed = f"{formats.quantity(answered.confirmed_quantity)} {line.unit}"
-        yield Remark("", f"This split does not add up to the {confirmed} confirmed.", is_warning=True)
+        split = "The schedule" if line.details.stores and not is_open else "This split"
+        yield Remark("", f"{split} does not add up to the {confirmed} confirmed.", is_warning=True)
 
 
 def _without_wanted_date(answered: AnsweredLine) -> Details:

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 
 from acknowledgments.json_format.codes import UNITS
-from acknowledgments.sheets.amounts import foreign_unit, number_readings
 from acknowledgments.sheets.dates import date_readings
+from acknowledgments.typed_numbers import foreign_unit, number_readings
 from portal.core import formats
 from portal.core.errors import Refusal
 from portal.core.tables import Record

@@ -9,8 +9,8 @@ from typing import TypeVar
 
 from django.utils import timezone
 
-from acknowledgments.sheets.amounts import COMMA, POINT, number_readings
 from acknowledgments.sheets.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_readings
+from acknowledgments.typed_numbers import COMMA, POINT, number_readings
 from portal.core import formats
 from portal.core.errors import Refusal
 from portal.core.tables import Headed, Record

@@ -8,9 +8,9 @@ from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, LineEntry, 
 from acknowledgments.layouts.needs import Needs, needs_of
 from acknowledgments.models import DraftLine, current_promises
 from acknowledgments.reasons import REASONS
-from acknowledgments.sheets.amounts import number_readings
 from acknowledgments.sheets.columns import Ref
 from acknowledgments.sheets.substitutes import write_substitute
+from acknowledgments.typed_numbers import number_readings
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core import stored_json
 from portal.core.tables import write_csv, write_xlsx

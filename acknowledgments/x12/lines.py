@@ -1,5 +1,6 @@
 """The segments that answer one line. The 855 and the 865 share them."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
 
@@ -7,9 +8,11 @@ from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.facts import status_code as status_code
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import writable_ids
+from acknowledgments.store_shares import confirmed_by_store
 from acknowledgments.values import Action, ActionStatus
 from portal.orders.values import OrderLine, Pricing
 from portal.partners.profiles import Profile
+from portal.x12.segments import Segment
 from portal.x12.values import digits_in, read_number, write_date, write_number
 from portal.x12.writer import Prose, Row, message_rows
 
@@ -18,6 +21,7 @@ DELIVERY_DATE = "067"
 NEW_PRICE = "NET"
 LIST_PRICE_TYPES = ("DPR", "LPR", "NET", "SLP")
 DISCOUNT = "DIS"
+_STORES_A_SEGMENT = 10
 
 
 def price_elements(line: OrderLine, price: Decimal | None, profile: Profile) -> tuple[str, str]:
@@ -71,6 +75,29 @@ def complete_list_prices(line: OrderLine, profile: Profile) -> list[Pricing]:
         )
 
     return [pricing for pricing in line.details.prices if complete(pricing)]
+
+
+def store_rows(answered: AnsweredLine, ordered: Sequence[Segment]) -> list[Row]:
+    """What each store gets, under the kind of id and the location that the order's own SDQs give it."""
+    left = confirmed_by_store(answered.line, answered.answer)
+    # An SDQ that a change has merged is written anew, and has lost its kind of id.
+    kinds = {segment.at(2) for segment in ordered} - {""}
+    usual_kind = kinds.pop() if len(kinds) == 1 else ""
+    by_place: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for segment in ordered if left else ():
+        pairs = by_place.setdefault((segment.at(2) or usual_kind, segment.at(23)), [])
+        for store, wanted in segment.pairs(3)[:_STORES_A_SEGMENT]:
+            # A store that is named twice fills its first place first.
+            share = min(left[store], read_number(wanted) or Decimal(0))
+            left[store] -= share
+            pairs.append((store, write_number(share)))
+    rows: list[Row] = []
+    for (kind, location), pairs in by_place.items():
+        for start in range(0, len(pairs), _STORES_A_SEGMENT):
+            elements = list(chain(*pairs[start : start + _STORES_A_SEGMENT]))
+            unused = [""] * (2 * _STORES_A_SEGMENT - len(elements))
+            rows.append(("SDQ", answered.line.unit, kind, *elements, *unused, location))
+    return [] if any(left.values()) else rows
 
 
 def ack_rows(answered: AnsweredLine, profile: Profile) -> list[Row]:

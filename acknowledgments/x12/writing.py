@@ -119,6 +119,7 @@ class _Standard:
                 x12_lines.note_rows, answer.reason, answer.note_title, answer.note, profile, self.version
             ),
             ("line", "PO1"): self._line,
+            ("line", "SDQ"): self._stores,
         }
 
     def _beginning(self) -> list[Row]:
@@ -152,6 +153,12 @@ class _Standard:
         price = x12_lines.price_elements(line, x12_lines.stated_price(answered, profile), profile)
         ids = x12_lines.id_elements(line, profile)
         return [("PO1", line.line_id, write_number(line.quantity), line.unit, *price, *ids)]
+
+    def _stores(self) -> list[Row]:
+        answered = self.facts.answered
+        if "SDQ" not in self.facts.profile.extras or not answered.confirmed_quantity:
+            return []
+        return x12_lines.store_rows(answered, [unit[0] for unit in self.facts.segments(of_line=True).units("SDQ")])
 
     def _of_item(self, tag: str) -> list[Row]:
         line, profile = self.facts.answered.line, self.facts.profile

@@ -115,6 +115,7 @@ WORDS = {
             "N9": "Notes and reasons (N9)",
             "N1": "Names and addresses (N1)",
             "PID": "Item descriptions (PID)",
+            "SDQ": "What each store gets (SDQ)",
         },
     ),
     "closed": Words("Refuse everything else", "A segment, element or status code not chosen here is an error."),

@@ -18,6 +18,7 @@ from portal.demo import (
     scene_people,
     scene_reps,
     scene_stock,
+    scene_stores,
 )
 from portal.demo.stage import Stage
 from portal.orders import lifecycle, updates
@@ -35,6 +36,7 @@ def seed_once() -> None:
     _rejection(stage)
     _waiting(stage)
     scene_changes.play(stage)
+    scene_stores.play(stage)
     _held(stage)
     # The exchange goes last, so that every other scene's replies get their receipts.
     for scene in (

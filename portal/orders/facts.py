@@ -1,6 +1,7 @@
 """Puts an order's details into plain words, for pages and PDFs."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import groupby
 
 from portal.core.formats import day, money, price, quantity
@@ -12,6 +13,35 @@ from portal.x12.values import read_number
 Fact = tuple[str, list[str]]
 
 _MARKS = {"information": "Information copy", "confirmation": "Confirmation of an order already placed"}
+
+_PLACES = tuple(CODES["party"][role] for role in ("ST", "BS", "Z7", "MA", "SN"))
+_IN_THE_OPEN = (*_PLACES, "Schedule", "Stores", "Contains", "Notes", "Conditions")
+_MOST_IN_THE_OPEN = 24
+
+
+@dataclass(frozen=True, slots=True)
+class LineFacts:
+    """`open` is what bears on the answer, each label with one text. `amount` is empty where it is not known."""
+
+    open: list[tuple[str, str]]
+    folded: list[Fact]
+    amount: str
+
+
+def line_facts(line: values.OrderLine) -> LineFacts:
+    """A list that would fill the screen is cut short in the open, and whole in the fold."""
+    is_valued = line.price is not None and line.is_convertible and not line.cancelled
+    found = LineFacts([], [], money(line.amount) if is_valued else "")
+    for label, texts in facts_of(line.details) if line.details is not values.NO_DETAILS else ():
+        more = len(texts) - _MOST_IN_THE_OPEN
+        if label in _IN_THE_OPEN:
+            shown = [*texts[:_MOST_IN_THE_OPEN], *([f"and {more:,} more"] if more > 0 else [])]
+            if label == "Stores":
+                shown = [text.replace(" ", "\u00a0") for text in shown]
+            found.open.append((label, (", " if label in (*_PLACES, "Stores") else "\n").join(shown)))
+        if label not in _IN_THE_OPEN or more > 0:
+            found.folded.append((label, texts))
+    return found
 
 
 def facts_of(details: values.Details) -> list[Fact]:
@@ -52,7 +82,7 @@ def prices_apart(line: values.OrderLine) -> list[tuple[str, str]]:
 
 
 def id_words(ids: values.ProductIds) -> str:
-    return " · ".join(f"{words('product_id', kind)} {value}" for kind, value in ids)
+    return " · ".join(f"{_label('product_id', kind, 'Id')} {value}" for kind, value in ids)
 
 
 def party_lines(party: values.Party) -> list[str]:
@@ -63,7 +93,7 @@ def party_lines(party: values.Party) -> list[str]:
 
 def _facts(details: values.Details) -> Iterator[tuple[str, str]]:
     yield from ((_label("date", kind, "Date"), day(when)) for kind, when in details.dates)
-    yield from (("Conditions", words("condition", code)) for code in details.conditions)
+    yield from (("Conditions", _label("condition", code, "Condition")) for code in details.conditions)
     for party in details.parties:
         yield from ((_label("party", party.role, "Party"), text) for text in party_lines(party))
     yield from (("Contact", _contact(contact)) for contact in details.contacts)
@@ -73,8 +103,7 @@ def _facts(details: values.Details) -> Iterator[tuple[str, str]]:
             yield _label("reference", each.kind, "Reference"), _joined((each.value, each.description), " · ")
     yield from (("Payment terms", _terms(terms)) for terms in details.terms)
     yield from (("Freight", _freight(terms)) for terms in details.freight)
-    for carrier in details.carriers:
-        yield "Carrier", _joined((carrier.routing, carrier.id, words("transport", carrier.method), carrier.service))
+    yield from (("Carrier", _carrier(carrier)) for carrier in details.carriers)
     yield from (("Allowance" if each.side == "A" else "Charge", _charge(each)) for each in details.charges)
     for pricing in details.prices:
         yield _label("price_type", pricing.kind, "Price"), _pricing(pricing)
@@ -90,7 +119,16 @@ def _facts(details: values.Details) -> Iterator[tuple[str, str]]:
 
 
 def _label(table: str, code: str, otherwise: str) -> str:
-    return CODES[table].get(code) or f"{otherwise} {code}".strip()
+    """A code that has no words here is named as the buyer's code, so that a rep can ask what it means."""
+    return CODES[table].get(code) or (f"Other {otherwise.lower()} (buyer's code {code})" if code else otherwise)
+
+
+def _carrier(carrier: values.Carrier) -> str:
+    named = carrier.id and f"the buyer's carrier code is {carrier.id}"
+    method = carrier.method and _label("transport", carrier.method, "Transport")
+    service = carrier.service and _label("service_level", carrier.service, "Service")
+    text = _joined((carrier.routing, method, service, named))
+    return text[:1].upper() + text[1:]
 
 
 def _joined(parts: Iterable[str], separator: str = ", ") -> str:
@@ -132,13 +170,15 @@ def _net(terms: values.PaymentTerms) -> str:
 
 def _freight(terms: values.FreightTerms) -> str:
     point = _joined((CODES["freight_point"].get(terms.point_type, ""), terms.point), " ")
-    return _joined((words("freight", terms.payment), point and f"FOB {point}", terms.incoterm, terms.description))
+    payment = terms.payment and _label("freight", terms.payment, "Terms")
+    return _joined((payment, point and f"FOB {point}", terms.incoterm, terms.description))
 
 
 def _charge(charge: values.Charge) -> str:
     percent = f"{quantity(charge.percent)}%" if charge.percent else ""
     rate = f"{price(charge.rate)} a unit" if charge.rate else ""
-    return _joined((charge.description or words("charge", charge.kind), percent, rate, money(charge.amount)))
+    kind = charge.kind and _label("charge", charge.kind, "Kind")
+    return _joined((charge.description or kind, percent, rate, money(charge.amount)))
 
 
 def _pack(pack: values.Pack) -> str:

@@ -19,7 +19,7 @@ from portal.x12.definitions.segments import SEGMENTS
 from portal.x12.definitions.sets import RELEASES
 
 Choice = Literal["accepted", "backordered", "rejected", "substituted", "onHold"]
-Extra = Literal["BAK05", "BAK08", "BAK09", "CUR", "REF", "FOB", "SAC", "ITD", "DTM", "N9", "N1", "PID"]
+Extra = Literal["BAK05", "BAK08", "BAK09", "CUR", "REF", "FOB", "SAC", "ITD", "DTM", "N9", "N1", "PID", "SDQ"]
 Code = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{2}$")]
 Tolerance = Annotated[Decimal, Field(ge=0, le=100)] | None
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
@@ -11,7 +10,8 @@ from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine, confirmed_total
 from acknowledgments.drafting import drafts
-from acknowledgments.drafting.offers import memories_of
+from acknowledgments.drafting.doubts import doubts, marked_as_no_order
+from acknowledgments.drafting.line_warnings import far_dates
 from acknowledgments.drafting.review import warnings_for
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.drafting.whole_order import with_given_dates
@@ -22,7 +22,7 @@ from acknowledgments.rules import about
 from acknowledgments.values import Answer, accept_line
 from changeorders.models import Change
 from portal.comments.posting import unread_order_ids
-from portal.core import formats, limits
+from portal.core import limits
 from portal.core.errors import Refusal, Stale
 from portal.exchange.models import InboundDocument
 from portal.orders.lifecycle import Status
@@ -110,9 +110,8 @@ def accept(order: Order, seal: str, *, by: Actor, given: Given = NOTHING) -> Non
 
 
 def _unseen_news(order: Order, by: Actor) -> Iterator[str]:
-    if mark := order.header.marked_as:
-        kind = "an information copy" if mark == "information" else "a confirmation"
-        yield f"The buyer marked this as {kind}, not a new order."
+    if mark := marked_as_no_order(order):
+        yield mark
     if order.revision > 1:
         yield "The buyer has changed this order since sending it. Look at what changed."
     if order.changes.filter(status=Change.Status.WAITING).exists():
@@ -154,18 +153,6 @@ def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answ
 def _doubts(order: Order, untouched: list[AnsweredLine]) -> Iterator[str]:
     """Why lines that nobody has looked at may not be there to ship."""
     today = timezone.localdate(timezone=order.partnership.zone)
-    if passed := min((day for each in untouched for day in _deadlines(each) if day < today), default=None):
-        yield f"The date that the buyer asked for, {formats.day(passed)}, has passed."
     histories = histories_of(order, (each.line.item for each in untouched))
-    for each in untouched:
-        memories = memories_of(order, each.line, histories.get(each.line.item, []), today)
-        if memory := next((memory for memory in memories if not memory.superseded), None):
-            yield f"Line {each.line.label}, {each.line.item}: {memory.fact[0].lower()}{memory.fact[1:]}"
-
-
-def _deadlines(answered: AnsweredLine) -> Iterator[date]:
-    """The dates that an acceptance confirms, where it gives none of its own."""
-    request = answered.request
-    action = answered.answer.actions[0]
-    if not (action.ship_date or action.delivery_date):
-        yield from filter(None, (request.ship, request.delivery, request.cancel_after))
+    yield from (message for _, message in doubts(order, untouched, histories, today))
+    yield from (about(each.line, warning.message) for each in untouched for warning in far_dates(each, today))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.db import transaction
 from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet
@@ -21,19 +21,27 @@ from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
 from portal.core.typed_input import without_nul
+from portal.orders.facts import id_words
 from portal.orders.lifecycle import Status
 from portal.orders.models import Line, Order, Revision
 from portal.orders.requested import Request, request_for
 from portal.orders.updates import lock_order
 from portal.orders.values import OrderHeader, OrderLine
+from portal.orders.variants import Variant, group_variants, telling_ids
 from portal.partners.actors import Actor
 from portal.reps import selectors
 from portal.x12.values import write_number
 
+_T = TypeVar("_T")
+
 
 @dataclass(slots=True)
 class Item:
-    """`quantities` is by unit, because cases and pieces do not add up."""
+    """`quantities` is by unit, because cases and pieces do not add up.
+
+    Where an item is ordered in several colors or sizes, each is an `Item`: `variant` names it, and `like` is the id
+    of one of its lines.
+    """
 
     supplier_id: int
     item: str
@@ -43,6 +51,8 @@ class Item:
     respond_by: datetime
     drafted: int = 0
     quantities: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    variant: str = ""
+    like: int | None = None
 
     @property
     def is_overdue(self) -> bool:
@@ -84,6 +94,20 @@ def open_lines(actor: Actor) -> QuerySet[Line]:
     return Line.objects.filter(order__in=orders, until=None, cancelled=False).exclude(item="")
 
 
+class _Ordered(NamedTuple):
+    """An open line, with as much as the list of items needs."""
+
+    pk: int
+    order_id: int
+    partnership_id: int
+    respond_by: datetime
+    ids: Any
+    description: str
+    unit: str
+    quantity: Decimal
+    is_drafted: bool
+
+
 def item_rows(actor: Actor, search: str) -> QuerySet[Any]:
     """To be paged, and then given to `items_of`. The item on most orders comes first."""
     lines = open_lines(actor)
@@ -97,17 +121,56 @@ def item_rows(actor: Actor, search: str) -> QuerySet[Any]:
 
 
 def items_of(actor: Actor, rows: Iterable[Any]) -> list[Item]:
-    items = {row[:2]: Item(*row) for row in rows}
+    """One for each color or size of each row's item."""
+    by_item: dict[tuple[int, str], list[_Ordered]] = {row[:2]: [] for row in rows}
     started = _draft_lines().filter(
         draft__order=OuterRef("order"), key=OuterRef("key"), draft__revision__gte=OuterRef("since"), is_started=True
     )
-    lines = open_lines(actor).filter(item__in={item for _, item in items}).annotate(drafted=Exists(started))
-    columns = lines.values_list("order__partnership__supplier", "item", "unit", "quantity", "drafted")
-    for supplier_id, name, unit, quantity, drafted in columns:
-        if item := items.get((supplier_id, name)):
-            item.quantities[unit] += quantity
-            item.drafted += drafted
-    return list(items.values())
+    lines = open_lines(actor).filter(item__in={item for _, item in by_item}).annotate(drafted=Exists(started))
+    columns = lines.order_by("pk").values_list(
+        *("order__partnership__supplier", "item", "pk", "order", "order__partnership", "order__respond_by"),
+        *("ids", "description", "unit", "quantity", "drafted"),
+    )
+    for supplier_id, name, *values in columns:
+        by_item.get((supplier_id, name), []).append(_Ordered(*values))
+    items = []
+    for (supplier_id, name), ordered in by_item.items():
+        groups = _by_variant(ordered, [Variant.of(each.partnership_id, each.ids, each.description) for each in ordered])
+        items += [_item(supplier_id, name, group, has_siblings=len(groups) > 1) for group in groups]
+    return items
+
+
+def _by_variant(lines: Sequence[_T], variants: Sequence[Variant]) -> list[list[_T]]:
+    numbers, groups = group_variants(variants), defaultdict(list)
+    for line, variant in zip(lines, variants, strict=True):
+        groups[numbers[variant]].append(line)
+    return list(groups.values())
+
+
+def _item(supplier_id: int, name: str, lines: list[_Ordered], *, has_siblings: bool) -> Item:
+    item = Item(
+        supplier_id,
+        name,
+        description=max(each.description for each in lines),
+        orders=len({each.order_id for each in lines}),
+        lines=len(lines),
+        respond_by=min(each.respond_by for each in lines),
+        drafted=sum(each.is_drafted for each in lines),
+    )
+    for each in lines:
+        item.quantities[each.unit] += each.quantity
+    if has_siblings:
+        item.variant, item.like = id_words(telling_ids(lines[0].ids)), lines[0].pk
+    return item
+
+
+def one_variant(lines: QuerySet[Line], like: int | None) -> QuerySet[Line] | None:
+    """Those of an item's lines that order the same goods as the line `like`. None where that leaves it open which."""
+    columns = list(lines.values_list("pk", "order__partnership", "ids", "description"))
+    groups = _by_variant([row[0] for row in columns], [Variant.of(*row[1:]) for row in columns])
+    if like is None:
+        return lines if len(groups) < 2 else None
+    return next((lines.filter(pk__in=group) for group in groups if like in group), None)
 
 
 def lines_of_item(actor: Actor, supplier_id: int, item: str) -> QuerySet[Line]:
@@ -136,7 +199,7 @@ def describe(rows: Sequence[Line]) -> list[OpenLine]:
         answered = None
         if saved and saved.is_started and row.since <= saved.draft.revision:
             author = str(saved.user or "Your item list")
-            answer, _ = parse_entry(stored_json.load(LineEntry, saved.entry), line)
+            answer, _ = parse_entry(stored_json.load(LineEntry, saved.entry), line, header.currency)
             answered = AnsweredLine(line, request, answer) if answer and saved.is_answered else None
         target = Target(order.pk, row.key, revision, saved.version if saved else 0)
         forbidden = forbidden_choices(request, order.partnership.profile)

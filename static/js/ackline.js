@@ -3,12 +3,15 @@
 (() => {
   "use strict";
 
+  // What the browser knows of an element, and the server does not.
+  const OWN_ATTRIBUTES = ["open", "data-typed", "data-touched"];
   const sentValues = new WeakMap();
   const unsaved = new Set();
   let saving = 0;
   let afterSaving = null;
 
   const valueOf = (field) => (field.type === "radio" || field.type === "checkbox" ? field.checked : field.value);
+  const optionsOf = (select) => [...select.options].map((option) => option.value).join();
   const isField = (node) => node.matches("input, select, textarea");
 
   // Makes `old` look like `fresh` in place. Replacing it would drop the focus, the caret's place
@@ -20,7 +23,7 @@
     }
     const before = isField(old) ? valueOf(old) : null;
     for (const { name } of [...old.attributes]) {
-      if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+      if (!fresh.hasAttribute(name) && !OWN_ATTRIBUTES.includes(name)) old.removeAttribute(name);
     }
     for (const { name, value } of fresh.attributes) {
       // Setting a half-typed date's value, even to what it is, wipes the parts typed so far.
@@ -28,7 +31,11 @@
       if (old.getAttribute(name) !== value) old.setAttribute(name, value);
     }
     if (before === null) return patchChildren(old, fresh);
-    const typedSince = sentValues.has(old) && sentValues.get(old) !== before;
+    if (old.type === "select-one" && optionsOf(old) !== optionsOf(fresh)) old.innerHTML = fresh.innerHTML;
+    // A field that was opened after the save left has no sent value. One that is being typed in is never touched.
+    const isNew = !sentValues.has(old) && old.dataset.touched;
+    const isBusy = old === document.activeElement && (old.dataset.typed || old.validity.badInput);
+    const typedSince = isNew || isBusy || (sentValues.has(old) && sentValues.get(old) !== before);
     const wanted = typedSince && old.type !== "hidden" ? before : valueOf(fresh);
     if (valueOf(old) !== wanted) old[typeof wanted === "boolean" ? "checked" : "value"] = wanted;
   }
@@ -62,7 +69,10 @@
     handleSwap(style, target, fragment) {
       if (style !== "patch") return false;
       const hadFocus = target.contains(document.activeElement);
-      patch(target, fragment.firstElementChild);
+      const fresh = fragment.firstElementChild;
+      target.dispatchEvent(new CustomEvent("patching", { bubbles: true, detail: fresh }));
+      patch(target, fresh);
+      target.dispatchEvent(new CustomEvent("patched", { bubbles: true }));
       if (hadFocus && !target.contains(document.activeElement)) {
         target.querySelector("input:checked, input:enabled:not([type=hidden])")?.focus();
       }
@@ -177,7 +187,7 @@
     const typing = field?.closest("form[data-saves]") && field.dataset.typed;
     if (unsaved.size || saving || typing || document.querySelector("[data-conflict]")) event.preventDefault();
   });
-  document.addEventListener("input", (event) => { event.target.dataset.typed = "yes"; });
+  document.addEventListener("input", (event) => { Object.assign(event.target.dataset, { typed: "yes", touched: "yes" }); });
   document.addEventListener("change", (event) => { delete event.target.dataset.typed; });
 
   document.querySelector("[data-focus]")?.focus();

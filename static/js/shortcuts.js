@@ -7,9 +7,9 @@
   const help = document.getElementById("shortcuts");
   const enabled = document.getElementById("shortcuts-on");
   const status = document.getElementById("shortcut-status");
-  // The field that each choice needs next, which is there only once the row has been saved.
-  const NEXT_FIELD = { backordered: "0-ship", rejected: "0-reason", substituted: "0-item", onHold: "0-note" };
-  let awaited = null;
+  // Keys that follow a stray character this closely are text typed outside a field, and no shortcuts.
+  const TYPING_PAUSE = 1000;
+  let strayAt = -Infinity;
 
   try {
     enabled.checked = localStorage.getItem(STORED_AS) !== "off";
@@ -52,40 +52,13 @@
     if (!choice) return;
     if (choice.disabled) {
       status.textContent = choice.getAttribute("aria-description");
+      strayAt = performance.now();
       return;
     }
     choice.focus();
-    if (!choice.checked) {
-      awaited = { line, name: NEXT_FIELD[value], from: choice };
-      choice.click();
-    } else {
-      line.elements[NEXT_FIELD[value]]?.focus();
-    }
+    choice.click();
     if (value === "accepted") move(1);
   }
-
-  function changeQuantity() {
-    const line = currentLine();
-    if (!line) return;
-    if (line.elements["0-quantity"]) return enter(line.elements["0-quantity"]);
-    const accept = line.querySelector('input[name="0-choice"][value="accepted"]');
-    accept.focus();
-    awaited = { line, name: "0-quantity", from: accept };
-    accept.click();
-  }
-
-  function enter(field) {
-    field.focus();
-    if (field.type === "text") field.select();
-  }
-
-  document.addEventListener("htmx:afterRequest", (event) => {
-    const field = awaited?.line === event.detail.elt && awaited.line.elements[awaited.name];
-    if (!field) return;
-    // The rep may have moved on while the row was saved.
-    if (document.activeElement === awaited.from) enter(field);
-    awaited = null;
-  });
 
   const ACTIONS = {
     a: () => choose("accepted"),
@@ -93,7 +66,7 @@
     r: () => choose("rejected"),
     s: () => choose("substituted"),
     h: () => choose("onHold"),
-    q: changeQuantity,
+    q: () => currentLine()?.querySelector("[data-adjust]").click(),
     u: () => currentLine()?.querySelector("[data-offer]")?.click(),
     j: () => move(1),
     k: () => move(-1),
@@ -112,6 +85,11 @@
     }
     // By the Shift key and not by the letter's case, so that Caps Lock does not accept a whole order.
     const key = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
+    const isCharacter = key.length === 1 && key !== " ";
+    if (isCharacter && (!Object.hasOwn(ACTIONS, key) || performance.now() - strayAt < TYPING_PAUSE)) {
+      strayAt = performance.now();
+      return;
+    }
     // A key that is held down moves, but never answers line after line.
     if (!Object.hasOwn(ACTIONS, key) || (event.repeat && !"jk".includes(key))) return;
     event.preventDefault();

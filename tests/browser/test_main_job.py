@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.support import edi, needs
-from tests.support.browser import assert_accessible
+from tests.support.browser import assert_accessible, slow_down
 from tests.support.world import PASSWORD
 
 FOUR_LINES = [
@@ -61,7 +61,7 @@ def test_order_is_uploaded_answered_by_keyboard_and_seen_by_the_buyer(world, bro
     expect(buyer.get_by_role("link", name="Purchase order 7001")).to_be_visible()
     assert_accessible(buyer)
 
-    rep = browse()
+    rep = slow_down(browse())
     rep.goto("/")
     rep.get_by_label("mail").fill(world.rep.email)
     rep.get_by_label("Password").fill(PASSWORD)
@@ -73,7 +73,8 @@ def test_order_is_uploaded_answered_by_keyboard_and_seen_by_the_buyer(world, bro
     rep.wait_for_url("**/drafts/*/")
 
     choose(rep, 1, 0)
-    tab_to(rep, "#l1-0-quantity")
+    tab_to(rep, "#line-1 [data-adjust]")
+    rep.keyboard.press("Enter")
     rep.keyboard.type("60")
     rep.keyboard.press("Tab")
     expect(rep.locator("#l1-1-quantity")).to_have_value("40")
@@ -128,9 +129,10 @@ def test_whole_order_is_accepted_in_three_clicks_on_a_phone_in_the_dark(world, b
 
 
 def test_typing_survives_a_dead_network_and_an_expired_session(world, browse):
-    order, page = world.order(), browse(world.rep)
+    order, page = world.order(), slow_down(browse(world.rep))
     page.goto(f"/orders/{order.pk}/answer/")
-    page.locator("#line-1 [value=accepted]").check()
+    page.get_by_role("button", name="Adjust line 1").click()
+    expect(page.locator("#bar")).to_contain_text("1 of 2")
     note, trouble = page.locator("#l1-0-note"), page.locator("#trouble")
     expect(note).to_be_visible()
 
@@ -155,8 +157,8 @@ def test_typing_survives_a_dead_network_and_an_expired_session(world, browse):
 def test_typing_on_while_a_slow_save_is_under_way_loses_nothing(world, browse):
     order, page, held = world.order(), browse(world.rep), []
     page.goto(f"/orders/{order.pk}/answer/")
-    page.locator("#line-1 [value=accepted]").check()
-    expect(page.locator("#l1-0-note")).to_be_visible()
+    page.get_by_role("button", name="Adjust line 1").click()
+    expect(page.locator("#bar")).to_contain_text("1 of 2")
     page.route("**/lines/1/", lambda route: route.continue_() if held else held.append(route))
     page.locator("#l1-0-quantity").fill("70")
     with page.expect_request("**/lines/1/"):
@@ -176,7 +178,7 @@ def test_colleagues_answer_is_shown_instead_of_overwritten(world, browse):
         page.goto(f"/orders/{order.pk}/answer/")
     for page, choice in zip(pages, ("backordered", "accepted"), strict=True):
         page.locator(f"#line-1 [value={choice}]").check()
-        expect(page.locator("#l1-0-quantity")).to_be_visible()
+        expect(page.locator("#bar")).to_contain_text("1 of 2")
     expect(page.get_by_role("alert").filter(has_text="Not saved")).to_contain_text("Colin Colleague")
     assert_accessible(page)
     page.get_by_role("button", name="Use theirs").click()
@@ -184,7 +186,7 @@ def test_colleagues_answer_is_shown_instead_of_overwritten(world, browse):
 
 
 def test_error_pages_are_accessible(world, browse):
-    order, page = world.order(), browse(world.rep)
+    order, page = world.order(), slow_down(browse(world.rep))
     page.goto(f"/orders/{order.pk}/answer/")
     page.get_by_role("link", name="Review", exact=True).click()
     expect(page.get_by_role("heading", name="not ready to send")).to_be_visible()

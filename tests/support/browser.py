@@ -61,3 +61,12 @@ def assert_accessible(page):
     violations = Axe().run(page).response["violations"]
     assert [(each["id"], [node["html"][:200] for node in each["nodes"][:3]]) for each in violations] == [], page.url
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), f"{page.url} overflows"
+
+
+def slow_down(page, milliseconds=500):
+    """Each save takes so much longer, while the keys and the pages themselves keep their pace."""
+    page.add_init_script(f"""
+        const send = XMLHttpRequest.prototype.send;
+        XMLHttpRequest.prototype.send = function (body) {{ setTimeout(() => send.call(this, body), {milliseconds}); }};
+    """)
+    return page

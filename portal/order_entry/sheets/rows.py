@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from acknowledgments.sheets.amounts import foreign_unit
 from acknowledgments.sheets.notation import Notation
+from acknowledgments.typed_numbers import foreign_unit
 from portal.core.errors import Refusal
 from portal.core.tables import Headed, Record
 from portal.core.tables.headers import folded

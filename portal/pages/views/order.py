@@ -9,13 +9,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.givens import field_values
 from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.order_gaps import gaps_of
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import Answer
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.orders import lifecycle, updates
-from portal.orders.facts import Fact, facts_of, header_facts, id_words
+from portal.orders.facts import Fact, LineFacts, header_facts, id_words, line_facts
 from portal.orders.models import Order
 from portal.orders.requested import Request, request_for
 from portal.orders.values import OrderLine
@@ -32,12 +33,14 @@ class LineView:
     request: Request
     facts: list[Fact]
     answered: AnsweredLine | None
+    shown: LineFacts | None = None
 
 
 def _line_view(order: Order, line: OrderLine, answer: Answer) -> LineView:
     promised = None if line.cancelled else answer.lines.get(line.key)
     answered = AnsweredLine.of(order.header, line, promised) if promised else None
-    return LineView(line, id_words(line.ids), request_for(order.header, line), facts_of(line.details), answered)
+    shown = line_facts(line)
+    return LineView(line, id_words(line.ids), request_for(order.header, line), shown.folded, answered, shown)
 
 
 def _exception_keys(acknowledgment: Acknowledgment | None) -> set[int]:
@@ -67,6 +70,7 @@ def order_page(request: HttpRequest, order_id: int) -> HttpResponse:
         "exception_count": len(exceptions),
         "acknowledgment": acknowledgment,
         "answer": answer,
+        "field_values": field_values(order.partnership.profile, answer.fields),
         "reason": REASONS.get(answer.reason, ""),
         "facts": header_facts(order.header),
         "gaps": gaps_of(order) if order.respond_by and (actor.is_admin or actor.can_answer(order.partnership)) else [],

@@ -13,7 +13,7 @@ SECTIONS = {"header": Scope.DOCUMENT, "line": Scope.LINE, "action": Scope.ACTION
 STANDARD = {
     "855": {
         "header": ("BAK", "CUR", "REF", "FOB", "SAC", "ITD", "DTM", "N9", "N1"),
-        "line": ("PO1", "CTP", "PID", "SAC", "FOB"),
+        "line": ("PO1", "CTP", "PID", "SAC", "FOB", "SDQ"),
         "action": ("ACK", "N9"),
         "summary": ("CTT",),
     },

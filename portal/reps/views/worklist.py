@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_GET, require_http_methods
 
@@ -20,7 +22,9 @@ from acknowledgments.rules import NOTE_LENGTH
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.errors import Refusal
 from portal.core.formats import counted, first_few
-from portal.core.typed_input import without_nul
+from portal.core.typed_input import read_id, without_nul
+from portal.orders.facts import id_words
+from portal.orders.variants import telling_ids
 from portal.partners.access import actor_of
 from portal.partners.actors import Actor
 from portal.reps import selectors, worklist
@@ -102,7 +106,12 @@ def item(request: HttpRequest, supplier_id: int) -> HttpResponse:
             _answer(request, actor, form, ticked)
             return redirect(request.get_full_path())
         form.add_error(None, "Tick at least one line.")
-    page = Paginator(worklist.lines_of_item(actor, supplier_id, name), _LINES_A_PAGE).get_page(request.GET.get("page"))
+    like = read_id(request.GET.get("like", ""))
+    same = worklist.one_variant(worklist.lines_of_item(actor, supplier_id, name), like)
+    if same is None:
+        messages.info(request, "Choose the color or size to answer.")
+        return redirect(f"{reverse('worklist')}?{urlencode({'q': name})}")
+    page = Paginator(same, _LINES_A_PAGE).get_page(request.GET.get("page"))
     lines = worklist.describe(list(page))
     if not lines:
         messages.info(request, "No unanswered order has that item now.")
@@ -121,6 +130,7 @@ def item(request: HttpRequest, supplier_id: int) -> HttpResponse:
         "page": page,
         "lines": lines,
         "first": first.line,
+        "variant": id_words(telling_ids(first.line.ids)) if like else "",
         "ticked": shown_ticked,
         "forbidden": Counter(choice for each in lines for choice in each.forbidden),
         "memories": [memory for memory in memories if not memory.superseded],

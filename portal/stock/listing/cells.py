@@ -6,9 +6,9 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from acknowledgments.sheets.amounts import foreign_unit, number_readings
 from acknowledgments.sheets.dates import date_readings
 from acknowledgments.sheets.notation import Notation, common_conventions
+from acknowledgments.typed_numbers import foreign_unit, number_readings
 from portal.core.errors import Refusal
 from portal.core.tables import Headed, Record
 from portal.core.tables.headers import folded

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.portal.reps.steps import draft_line, drafted, sent
 from tests.support import edi
-from tests.support.browser import assert_accessible
+from tests.support.browser import assert_accessible, slow_down
 from tests.support.world import act, line
 
 expect.set_options(timeout=30_000)
@@ -12,7 +12,7 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture
 def page(transactional_db, world, browse):
-    return browse(world.rep)
+    return slow_down(browse(world.rep))
 
 
 def button(page, name):
