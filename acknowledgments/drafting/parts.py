@@ -12,7 +12,7 @@ from acknowledgments.layouts.needs import needs_of
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import Problem
 from acknowledgments.store_shares import ordered_by_store
-from acknowledgments.values import ActionStatus
+from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.formats import quantity
 from portal.orders.values import OrderLine
 from portal.partners.profiles import Profile
@@ -141,13 +141,15 @@ def _stores(line: OrderLine, entry: LineEntry, part: PartEntry) -> list[StoreVie
 def _with_options(view: PartView, profile: Profile) -> PartView:
     needs, part = needs_of(profile), view.entry
     kinds = tuple(needs.substitute_types)
+    if part.item or (part.choice == SUBSTITUTED and not kinds):
+        kinds += (part.id_type,)
     is_backorder = part.choice == ActionStatus.BACKORDERED and bool(needs.backorder_reasons)
     offered = needs.backorder_reasons if is_backorder else needs.reasons
     # A buyer with a list of its own reasons has no code for any other.
     takes_other = not is_backorder and len(offered) == len(REASONS)
     return replace(
         view,
-        id_type_options=_id_type_options((*kinds, part.id_type) if part.item or not kinds else kinds, part.id_type),
+        id_type_options=_id_type_options(kinds, part.id_type),
         reason_options=_reason_options(offered, part.reason, takes_other=takes_other),
     )
 

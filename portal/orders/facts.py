@@ -21,9 +21,9 @@ _MOST_IN_THE_OPEN = 24
 
 @dataclass(frozen=True, slots=True)
 class LineFacts:
-    """`open` is what bears on the answer, each label with one text. `amount` is empty where it is not known."""
+    """`open` is what bears on the answer. `amount` is empty where it is not known."""
 
-    open: list[tuple[str, str]]
+    open: list[Fact]
     folded: list[Fact]
     amount: str
 
@@ -36,9 +36,7 @@ def line_facts(line: values.OrderLine) -> LineFacts:
         more = len(texts) - _MOST_IN_THE_OPEN
         if label in _IN_THE_OPEN:
             shown = [*texts[:_MOST_IN_THE_OPEN], *([f"and {more:,} more"] if more > 0 else [])]
-            if label == "Stores":
-                shown = [text.replace(" ", "\u00a0") for text in shown]
-            found.open.append((label, (", " if label in (*_PLACES, "Stores") else "\n").join(shown)))
+            found.open.append((label, [", ".join(shown)] if label in _PLACES else shown))
         if label not in _IN_THE_OPEN or more > 0:
             found.folded.append((label, texts))
     return found
@@ -124,10 +122,12 @@ def _label(table: str, code: str, otherwise: str) -> str:
 
 
 def _carrier(carrier: values.Carrier) -> str:
-    named = carrier.id and f"the buyer's carrier code is {carrier.id}"
+    # Shippers know a carrier by its four letters. Any other code is the buyer's own.
+    is_known = not carrier.id or (len(carrier.id) == 4 and carrier.id.isalpha())
+    named = carrier.id if is_known else f"the buyer's carrier code is {carrier.id}"
     method = carrier.method and _label("transport", carrier.method, "Transport")
     service = carrier.service and _label("service_level", carrier.service, "Service")
-    text = _joined((carrier.routing, method, service, named))
+    text = _joined((carrier.routing, named, method, service))
     return text[:1].upper() + text[1:]
 
 
