@@ -111,7 +111,9 @@ def _in_force(*, order_id: Any) -> QuerySet[Acknowledgment]:
 @Prepared
 def _promises_by_item(*, acknowledgment_id: Any) -> QuerySet[Promise, Any]:
     promises = Promise.objects.filter(acknowledgment_id=acknowledgment_id).exclude(line__item="")
-    return promises.order_by("key", "position").values_list("line__item", "line__ids", "line__description", *_Said._fields)
+    return promises.order_by("key", "position").values_list(
+        "line__item", "line__ids", "line__description", *_Said._fields
+    )
 
 
 def _take_in(acknowledgment: Acknowledgment) -> None:
