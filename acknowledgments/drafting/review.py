@@ -90,7 +90,7 @@ def review(draft: Draft, question: Question) -> Review:
     return result
 
 
-def warnings_for(question: Question, lines: list[AnsweredLine]) -> list[tuple[int, str]]:
+def warnings_for(question: Question, lines: list[AnsweredLine], *, advised: bool = True) -> list[tuple[int, str]]:
     order = question.order
     counted = counts_rejections(question.profile) and not question.subject
     histories = histories_of(order, (each.line.item for each in lines if counted and each.is_rejected))
