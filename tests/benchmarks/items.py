@@ -43,24 +43,33 @@ def _drafting(name):
     return statistics.median(ratios), drafted.count()
 
 
-def main():
+def _loading():
     short, long = item_file(10_000), item_file(100_000)
     _load(short)
     before = seconds(lambda: _load(short))
     whole = seconds(lambda: _load(long))
-    memory = peak_megabytes()
-    from_long = _drafting("L")
-    _load(short)
-    tenth = (before + seconds(lambda: _load(short))) / 2
-    return whole, whole / tenth, memory, {"100,000": from_long, "10,000": _drafting("S")}
+    return whole, before, peak_megabytes()
 
 
-def run():
-    for kind in KINDS:
+def main(step):
+    if step == "short":
+        short = item_file(10_000)
+        _load(short)
+        return seconds(lambda: _load(short))
+    return _loading() if step == "long" else _drafting(step)
+
+
+def run(kinds=KINDS):
+    for kind in kinds:
         with database(kind) as made:
-            time, ratio, memory, drafting = made.run_module(__name__)
-        yield Figure(f"{kind}: memory for 100,000 items", memory, "MB", at_most=500)
-        yield Figure(f"{kind}: as long as 10,000", ratio, at_most=12)
-        yield Figure(f"{kind}: time", time, "s")
-        for items, (ratio, lines) in drafting.items():
-            yield Figure(f"{kind}: drafting {lines:,} lines from {items} items, as long as ingest", ratio, at_most=3)
+            whole, before, memory = made.run_module(__name__, "long")
+            yield Figure(f"{kind}: memory for 100,000 items", memory, "MB", at_most=500)
+            yield Figure(f"{kind}: time", whole, "s")
+            yield _drafted(kind, "100,000", *made.run_module(__name__, "L"))
+            tenth = (before + made.run_module(__name__, "short")) / 2
+            yield Figure(f"{kind}: loading, as long as 10,000 items", whole / tenth, at_most=12)
+            yield _drafted(kind, "10,000", *made.run_module(__name__, "S"))
+
+
+def _drafted(kind, items, ratio, lines):
+    return Figure(f"{kind}: drafting {lines:,} lines from {items} items, as long as ingest", ratio, at_most=3)
