@@ -21,6 +21,7 @@ router = Router(tags=["Orders"])
 # It keeps the cursor of a list, which is a row's id, from being taken for a position in the feed.
 _MARK = "changed:"
 _FILES = {content_type.partition(";")[0]: calls.BYTES for content_type in files.CONTENT_TYPES.values()}
+_FILES["application/json"] = {"type": "object"}
 
 
 class ChangedOrders(TypedDict):
