@@ -28,7 +28,8 @@ def test_every_field_comes_back_as_it_was_written(world, profile):
     world.configure(profile)
     order, sent = world.order(), wrapped(everything())
     shapes = [each for each in vars(json_message).values() if isinstance(each, type) and issubclass(each, BaseModel)]
-    assert {field.alias for shape in shapes for field in shape.model_fields.values()} <= keys_in(sent)
+    # Only a layout has `fields`, so they make their round trip in the layouts' tests.
+    assert {field.alias for shape in shapes for field in shape.model_fields.values()} - keys_in(sent) == {"fields"}
     if profile != "generic":
         sent["message"]["lineItems"][0]["actions"] = [action("backordered", 100)]
     sent["message"]["lineItems"].reverse()
