@@ -16,7 +16,12 @@ from tests.support.source import source_files
 # Ways to turn a dataclass into JSON that `stored_classes` cannot follow.
 OTHER_WAYS = re.compile(r"\basdict\(|\bTypeAdapter\(|def from_json\(|stored_json import")
 # Modules that use one of those ways, but store no class of their own.
-STORE_NOTHING = {"portal.core.stored_json", "portal.stock.listing.editing"}
+STORE_NOTHING = {
+    "portal.core.stored_json",
+    "portal.stock.listing.editing",
+    "portal.console.editor.state",
+    "portal.console.views.drafts",
+}
 
 
 @pytest.mark.parametrize("path", recorded())
