@@ -7,9 +7,8 @@ from acknowledgments.layouts.facts import OnlyLater, kinds_of, order_outcome
 from acknowledgments.reasons import COMMON_REASONS, REASONS
 from portal.console.samples.answers import REVISING_PURPOSES, Case, Place, usual_status
 from portal.console.samples.pairs import Pair
-from portal.console.samples.questions import Interview, likeliest_first
+from portal.console.samples.questions import NEVER, Interview, likeliest_first
 
-NEVER = "never"
 _MEANINGS = {"accepted": "Accepted", "backordered": "Backordered", "rejected": "Rejected", "onHold": "On hold"}
 _BEYOND_DOUBT = ("IA", "IB", "IR", "IH", "IP", "IQ", "IS", "DR")
 _CODE_KINDS = {"DR": "later", "IQ": "quantity", "IP": "price", "IS": "substituted"}
@@ -73,7 +72,7 @@ def ask_meanings(pairs: Iterable[Pair], interview: Interview) -> dict[str, str]:
     for code in dict.fromkeys(each.at(1) for pair in pairs for each in pair.reply if each[0] == "ACK"):
         if code not in _BEYOND_DOUBT:
             text = f"A line has the status {code} (ACK01). What does this buyer mean by it?"
-            meanings[code] = interview.ask(f"means-{code}", text, likeliest_first(_MEANINGS, usual_status(code)))
+            meanings[code] = interview.ask_code(f"means-{code}", text, likeliest_first(_MEANINGS, usual_status(code)))
     return meanings
 
 
@@ -95,13 +94,13 @@ def status_table(places: Sequence[Place], interview: Interview, *, has_price: bo
         if kind in seen:
             shown = sorted(seen[kind], key=lambda code: (code != codes[0], -seen[kind][code]))
             text = f"The samples have several codes (ACK01) for a rep who {words}. Which is the usual one?"
-            table[kind] = interview.ask(f"status-{kind}", text, _options(shown, _STATUS_WORDS))
+            table[kind] = interview.ask_code(f"status-{kind}", text, _options(shown, _STATUS_WORDS))
         elif kind == "accepted" and (plain := _plain_code(seen)):
             table[kind] = plain
         elif kind != "price" or has_price:
             options = _options((code or table["accepted"] for code in codes), _STATUS_WORDS)
             text = f"A rep {words}. Which status (ACK01) does the guide give for that?"
-            table[kind] = interview.ask(f"status-{kind}", text, options, unseen=True)
+            table[kind] = interview.ask_code(f"status-{kind}", text, options, unseen=True)
     return {kind: code for kind, code in table.items() if code != NEVER}
 
 
@@ -128,12 +127,12 @@ def verdict_table(cases: Sequence[Case], interview: Interview, *, has_lines: boo
     for outcome, (words, codes) in _OUTCOMES.items():
         if outcome in seen:
             text = f"The samples have several verdicts (BAK02) for a rep who {words}. Which is the usual one?"
-            table[outcome] = interview.ask(f"verdict-{outcome}", text, _options(seen[outcome], _VERDICT_WORDS))
+            table[outcome] = interview.ask_code(f"verdict-{outcome}", text, _options(seen[outcome], _VERDICT_WORDS))
         elif has_lines or outcome != "changed":
             first = shown if is_fixed else [] if has_lines else ["RJ" if outcome == "rejected" else "AK"]
             options = _options([*first, *codes, *(shown if has_lines else ())], _VERDICT_WORDS)
             text = f"A rep {words}. Which verdict (BAK02) does the guide give for that?"
-            table[outcome] = interview.ask(f"verdict-{outcome}", text, options, unseen=True)
+            table[outcome] = interview.ask_code(f"verdict-{outcome}", text, options, unseen=True)
     return {outcome: code for outcome, code in table.items() if code != NEVER}
 
 
@@ -145,7 +144,7 @@ def purpose_table(cases: Sequence[Case], interview: Interview) -> dict[str, str]
     if not again:
         options = {"05": "05 (replace)", "04": "04 (change)", first: f"{first}, like the first answer"}
         text = "A rep answers an order a second time. Which purpose (BAK01) does the guide give for that?"
-        again = interview.ask("purpose", text, likeliest_first(options, first), unseen=True)
+        again = interview.ask_code("purpose", text, likeliest_first(options, first), unseen=True)
     return {"no": first, "yes": again}
 
 
@@ -164,7 +163,7 @@ def reason_table(values: Iterable[str], where: str, interview: Interview) -> dic
         if free:
             likeliest = hinted_reason(value) if hinted_reason(value) in free else next(iter(free))
             text = f'Which reason does "{value}" in {where} stand for? The sample does not say, so check the guide.'
-            table[interview.ask(f"reason-{where}-{value}", text, likeliest_first(free, likeliest))] = value
+            table[interview.ask_code(f"reason-{where}-{value}", text, likeliest_first(free, likeliest))] = value
     if any(" " in value for value in shown):
         case = str.upper if all(value.isupper() for value in shown) else str
         return {reason: case(words[:_WORDS_LENGTH]) for reason, words in COMMON_REASONS.items()} | table

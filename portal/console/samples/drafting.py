@@ -47,6 +47,10 @@ class Draft:
     def name(self) -> str:
         return slugify(self.title).replace("_", "-")[:50].strip("-") or "drafted"
 
+    @property
+    def guesses(self) -> list[Question]:
+        return [question for question in self.questions if question.is_guess]
+
     def require_taken(self, answers: Mapping[str, str]) -> None:
         """Refuses an answer that no question took, which would otherwise be lost unnoticed."""
         asked = {question.key: question for question in self.questions}

@@ -4,10 +4,15 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+NEVER = "never"
+
 
 @dataclass(slots=True)
 class Question:
-    """Without `options` the answer is a code to type. `unseen` marks one about an answer that no sample shows."""
+    """Without `options` the answer is a code to type. `unseen` marks one about an answer that no sample shows.
+
+    `is_guess`: the answer gives a code a meaning, and nobody has confirmed it. A wrong one would go unnoticed.
+    """
 
     key: str
     text: str
@@ -15,6 +20,7 @@ class Question:
     answer: str
     unseen: bool = False
     seen: list[str] = field(default_factory=list)
+    is_guess: bool = False
 
     @property
     def answer_words(self) -> str:
@@ -33,7 +39,7 @@ class Interview:
         """The first option is the likeliest. `seen` is the sample's segment. A key that comes again is asked once."""
         if len(options) == 1:
             return next(iter(options))
-        key = re.sub(r"[^A-Za-z0-9]+", "-", key).strip("-")
+        key = _plain(key)
         if key not in self.questions:
             answer = self._given.get(key, "").strip()
             if options and answer not in options:
@@ -44,9 +50,20 @@ class Interview:
             question.seen.append(seen)
         return question.answer if not options or question.answer in options else next(iter(options))
 
+    def ask_code(self, key: str, text: str, options: Mapping[str, str], *, unseen: bool = False) -> str:
+        """For what only the guide can say. Not allowing an answer is safe, so that needs no confirming."""
+        answer = self.ask(key, text, options, unseen=unseen)
+        if question := self.questions.get(_plain(key)):
+            question.is_guess = answer != NEVER and self._given.get(question.key, "").strip() != answer
+        return answer
+
     def remark(self, text: str) -> None:
         if text not in self.remarks:
             self.remarks.append(text)
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", key).strip("-")
 
 
 def likeliest_first(options: Mapping[str, str], likeliest: str) -> dict[str, str]:

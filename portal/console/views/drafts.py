@@ -19,6 +19,7 @@ from portal.console.samples.pairs import LARGEST_FILE, find_pairs, require_room
 from portal.console.views.partnerships import page_or_form
 from portal.console.views.profiles import editor_page
 from portal.core.errors import Refusal
+from portal.core.formats import counted
 from portal.partners.access import actor_of, admin_only
 from portal.partners.profiles import SamplePair, build_profile
 
@@ -43,7 +44,10 @@ def draft_page(request: HttpRequest) -> HttpResponse:
     identity = {"name": draft.name, "title": draft.title}
     step = request.POST.get("step")
     form = NameForm(request.POST) if step else NameForm(initial=identity)
-    if form.is_valid():
+    if form.is_valid() and draft.guesses:
+        open_count = counted(len(draft.guesses), "question")
+        form.refuse(Refusal(f"Answer the {open_count} still marked “Choose from the guide”. No code is guessed."))
+    elif form.is_valid():
         settings = {**draft.settings, **form.cleaned_data, "samples": [each.model_dump() for each in draft.samples]}
         if step == "edit":
             return _in_editor(request, settings)

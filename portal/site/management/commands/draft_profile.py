@@ -40,6 +40,9 @@ class Command(base.Command):
         draft = draft_profile(samples, answers)
         draft.require_taken(answers)
         settings = {"name": options["name"] or draft.name, "title": options["title"] or draft.title, **draft.settings}
+        if draft.guesses:
+            guessed = ", ".join(f"{each.key}={each.answer}" for each in draft.guesses)
+            settings["description"] = f"Drafted with codes that nobody has confirmed against the guide: {guessed}."
         self.stdout.write(as_toml(settings), ending="")
         self._print_questions(draft, answers)
         try:
@@ -55,6 +58,8 @@ class Command(base.Command):
     def _print_questions(self, draft: Draft, answers: dict[str, str]) -> None:
         for question in (each for each in draft.questions if each.key not in answers):
             self._note(f"{question.text}\n  Taken for now: {question.answer_words}")
+            if question.is_guess:
+                self._note(f"  That is a guess. Confirm it with --answer '{question.key}={question.answer}'")
             others = question.options or {"CODE": "The guide's code"}
             choices = [choice for choice in others if choice != question.answer]
             for choice in choices[:_CHOICES_EXPLAINED]:

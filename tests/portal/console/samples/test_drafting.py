@@ -183,3 +183,9 @@ def test_the_command_prints_the_profile_and_asks_on_standard_error(tmp_path):
     with pytest.raises(SystemExit):
         call_command("draft_profile", *paths, "--answer=status-backordered=ZZ", stdout=out, stderr=err)
     assert "status-backordered is answered with one of: IB, BP, never" in err.getvalue()
+
+
+def test_a_code_is_a_guess_until_it_is_answered():
+    guesses = {each.key for each in Drafted(ORDER, REPLY, means_AR="accepted").draft.guesses}
+    assert {"reason-N902-OOS", "status-backordered", "verdict-accepted"} <= guesses
+    assert not {"means-AR", "status-substituted", "header-BAK-8"} & guesses

@@ -28,6 +28,13 @@ def test_from_a_sample_pair_to_a_reps_855_with_no_template_typed(transactional_d
     page.get_by_label("Title").fill("Halden Garden Centres")
     page.get_by_label("Short name").fill("halden")
     page.get_by_role("button", name="Save profile").click()
+    expect(page.get_by_text("No code is guessed")).to_be_visible()
+    guide = {"means-AR": "accepted", "reason-N902-OOS": "outOfStock", "purpose": "00", "verdict-accepted": "AD"}
+    guide |= {"verdict-rejected": "RD", "status-backordered": "IB", "status-later": "AR", "status-quantity": "IQ"}
+    for key, choice in guide.items():
+        page.locator(f"#q-{key}").select_option(choice)
+        expect(page.locator(f"#q-{key}")).not_to_contain_text("Choose from the guide")
+    page.get_by_role("button", name="Save profile").click()
 
     sample = page.get_by_role("region", name="Sample 855")
     expect(sample).to_contain_text("Reproduced")
