@@ -20,6 +20,8 @@ COLUMNS = {
     "note": ["Notes"],
     # Read as the kind of date that the buyer asked for.
     "promise date": [],
+    # For the whole order.
+    "your order number": ["Supplier order number", "Vendor order number", "Sales order", "Sales order number"],
     # These only say which order and line a row is about.
     "po": ["PO number", "PO no", "Purchase order", "Purchase order number"],
     "release": [],

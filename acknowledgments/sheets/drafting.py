@@ -130,7 +130,26 @@ class Import:
             draft.notice = _unread_notice(unread)
         if order.revision > seen or (pile.revision is None and order.revision > 1 and not order.first_answered_at):
             draft.notice = f"{order.partnership.buyer} has changed this order, and the sheet may not show that."
+        if not overruled:
+            result.errors += self._write_order_values(pile, draft)
         drafts.write_lines(draft, changed, self._by)
+
+    def _write_order_values(self, pile: Pile, draft: Draft) -> list[RowError]:
+        values = self._sheet.order_values(pile.records, pile.order.partnership.profile)
+        errors = [RowError(*each) for each in values.errors]
+        pairs = [(draft.supplier_order_number, values.number)]
+        pairs += [(draft.fields.get(name, ""), value) for name, value in values.fields.items()]
+        differing = [(old, new) for old, new in pairs if new and new != old]
+        replaced = [(old, new) for old, new in differing if old]
+        if replaced and draft.header_user not in (None, self._by.user):
+            theirs, sheets = replaced[0]
+            message = f'{draft.header_user} gave "{theirs}" where the sheet has "{sheets}". Settle it in the draft.'
+            return [*errors, RowError(pile.records[0].number, message)]
+        if differing:
+            draft.supplier_order_number = values.number or draft.supplier_order_number
+            draft.fields = draft.fields | values.fields
+            draft.header_version, draft.header_user = draft.version + 1, self._by.user
+        return errors
 
     def _colleagues_lines(self, draft: Draft) -> dict[int, str]:
         """What the item list drafted has no user, and gives way."""

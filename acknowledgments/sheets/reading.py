@@ -13,6 +13,7 @@ from acknowledgments.reasons import COMMON_REASONS
 from acknowledgments.sheets import echoes, locating
 from acknowledgments.sheets.columns import ACTIONS, ANSWER_COLUMNS, COLUMNS, REASON_WORDS, REQUIRED, SYNONYMS, Ref
 from acknowledgments.sheets.notation import Doubt, Notation, Unsettled
+from acknowledgments.sheets.order_values import OrderValues, field_columns, read_order_values
 from acknowledgments.sheets.substitutes import read_substitute
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, LineAnswer
 from portal.core.errors import Refusal
@@ -21,6 +22,7 @@ from portal.core.tables import Record, find_header, read_tables
 from portal.core.tables.headers import folded
 from portal.orders.requested import Request, request_for
 from portal.orders.values import OrderHeader, OrderLine
+from portal.partners.profiles import Profile
 
 # What people and lookup formulas put in a cell to say that it is empty, once folded.
 _NOTHING = ("", "0", "na", "no", "none", "null", "false")
@@ -64,7 +66,7 @@ class Sheet:
 
     def __init__(self, data: bytes, name: str, told: Mapping[str, str] | None = None) -> None:
         tables = read_tables(data, name, COLUMNS)
-        self.headed = find_header(tables, COLUMNS, REQUIRED, fallbacks=SYNONYMS)
+        self.headed = find_header(tables, {**COLUMNS, **field_columns(tables)}, REQUIRED, fallbacks=SYNONYMS)
         self._other_sheets = [table.name for table in tables if table.rows and table is not self.headed.table]
         self._notation = Notation(self.headed, told or {})
         self._today = timezone.localdate()
@@ -101,8 +103,7 @@ class Sheet:
         """`changed` are the keys of lines that the buyer has changed since the download, so that their rows differ."""
         reading, read = Reading(), defaultdict(list)
         answering = {record.number: record for record in records}
-        idle = [record for order in set(map(_order_named, answering.values())) for record in self._idle[order]]
-        rows_in_order = sorted([*answering.values(), *idle], key=lambda record: record.number)
+        rows_in_order = self._with_idle(answering.values())
         found = list(zip(rows_in_order, locating.lines_of(rows_in_order, lines, header, self._today), strict=True))
         answered = {line.key for record, line in found if record.number in answering and isinstance(line, OrderLine)}
         for record, line in found:
@@ -124,6 +125,13 @@ class Sheet:
         reading.remarks = list(dict.fromkeys(reading.remarks))
         _gather(read, lines, reading)
         return reading
+
+    def order_values(self, records: Collection[Record], profile: Profile) -> OrderValues:
+        return read_order_values(self.headed, self._with_idle(records), profile)
+
+    def _with_idle(self, records: Collection[Record]) -> list[Record]:
+        idle = [record for order in set(map(_order_named, records)) for record in self._idle[order]]
+        return sorted([*records, *idle], key=lambda record: record.number)
 
     def _require_whole(self, record: Record) -> None:
         if record.overflows:

@@ -40,7 +40,8 @@ def submit_sheet(
     current = current_acknowledgment(order)
     earlier = current.answer() if current else Answer()
     answers = {key: given.dated(keeping(each.answer, earlier.lines.get(key))) for key, each in reading.lines.items()}
-    errors += reading.errors
+    values = sheet.order_values(pile.records, order.partnership.profile)
+    errors += [*reading.errors, *(RowError(*each) for each in values.errors)]
     for key, each in reading.lines.items():
         # What merely restates a promise is left to `submit`, which knows what the buyer has agreed to.
         if key not in earlier.lines or answers[key].actions != earlier.lines[key].actions:
@@ -48,5 +49,8 @@ def submit_sheet(
             errors += [RowError(each.rows[p.part or 0], about(each.line, p.message)) for p in problems]
     missing = [line for line in lines if line.key not in answers and line.key not in reading.spoiled]
     refuse([*map(str, sorted(errors)), *(f"Line {line.label} has no answer." for line in missing)])
-    answer = Answer(answers, given.number or earlier.supplier_order_number, fields=given.fields)
+    # A downloaded sheet repeats the values in force, which give way to any that are given with it.
+    number = values.number if values.number != earlier.supplier_order_number else ""
+    fields = {name: value for name, value in values.fields.items() if value != earlier.fields.get(name)}
+    answer = Answer(answers, number or given.number or earlier.supplier_order_number, fields=given.fields | fields)
     return submission.submit(order, answer, revision=order.revision, by=by)

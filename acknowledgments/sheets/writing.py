@@ -6,12 +6,13 @@ from decimal import Decimal
 
 from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, LineEntry, PartEntry, entry_from
 from acknowledgments.layouts.needs import Needs, needs_of
-from acknowledgments.models import DraftLine, current_promises
+from acknowledgments.models import DraftLine, current_acknowledgment, current_promises
 from acknowledgments.reasons import REASONS
 from acknowledgments.sheets.columns import Ref
+from acknowledgments.sheets.order_values import NUMBER_HEADING, field_headings
 from acknowledgments.sheets.substitutes import write_substitute
 from acknowledgments.typed_numbers import number_readings
-from acknowledgments.values import SUBSTITUTED, ActionStatus
+from acknowledgments.values import SUBSTITUTED, ActionStatus, Answer
 from portal.core import stored_json
 from portal.core.tables import write_csv, write_xlsx
 from portal.orders.matching import LineFinder
@@ -27,9 +28,13 @@ _ANSWER = ("Action", "Quantity", "Ship date", "Delivery date", "Price", "Substit
 
 def write_sheet(orders: Sequence[Order], kind: str, *, with_drafts: bool = False) -> bytes:
     """`kind` is csv or xlsx. A line shows the promise in force, or what its draft says if that is asked for."""
-    rows: list[Sequence[object]] = [(*_ORDER, *_ASKED, *_ANSWER, "Ackline ref")]
-    for order in orders:
-        rows += _rows(order, _drafted(order) if with_drafts else {})
+    values = [_order_values(order, with_draft=with_drafts) for order in orders]
+    headings = list(dict.fromkeys(heading for each in values for heading in each))
+    rows: list[Sequence[object]] = [(*_ORDER, *_ASKED, *_ANSWER, *headings, "Ackline ref")]
+    for order, own in zip(orders, values, strict=True):
+        for index, (*cells, ref) in enumerate(_rows(order, _drafted(order) if with_drafts else {})):
+            # On the first row alone, so that there is one cell to correct.
+            rows.append((*cells, *("" if index else own.get(heading, "") for heading in headings), ref))
     if not any(order.release for order in orders):
         rows = [(row[0], *row[2:]) for row in rows]
     if kind == "xlsx":
@@ -45,7 +50,27 @@ def _lists(orders: Sequence[Order]) -> dict[str, list[str]]:
         "Action": [label for choice, label in CHOICES.items() if any(choice not in each.refused for each in needs)],
         "Reason": [label for reason, label in REASONS.items() if reason in reasons],
     }
+    for order in orders:
+        for heading, each in field_headings(order.partnership.profile).items():
+            lists[heading] = list(dict.fromkeys((*lists.get(heading, ()), *each.choices.values())))
     return {column: offered for column, offered in lists.items() if offered}
+
+
+def _order_values(order: Order, *, with_draft: bool) -> dict[str, str]:
+    """By heading, what the buyer's layout asks of the whole order."""
+    profile = order.partnership.profile
+    needs = needs_of(profile)
+    wants_number = "number" in needs.to_accept | needs.at_times
+    if not wants_number and not needs.fields:
+        return {}
+    draft = order.drafts.filter(subject="", closed_at=None).first() if with_draft else None
+    acknowledgment = current_acknowledgment(order)
+    said = draft or (acknowledgment.answer(keys=()) if acknowledgment else Answer())
+    values = {NUMBER_HEADING: said.supplier_order_number} if wants_number else {}
+    for heading, each in field_headings(profile).items():
+        value = said.fields.get(each.name, "")
+        values[heading] = each.choices.get(value, value)
+    return values
 
 
 def _drafted(order: Order) -> dict[int, LineEntry]:
