@@ -10,6 +10,7 @@ from decimal import Decimal
 from acknowledgments.assessment import AnsweredLine, assess
 from acknowledgments.layouts.lacks import CHOICE_REFUSALS
 from acknowledgments.layouts.needs import line_lacks, needs_of
+from acknowledgments.layouts.price_basis import basis_problem
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import SUBSTITUTED, Action, ActionStatus, Answer
 from portal.core.errors import Refusal
@@ -134,6 +135,9 @@ def _rule_problems(answered: AnsweredLine, profile: Profile) -> Iterator[Problem
         yield from _total_problems(answered, profile)
     yield from _price_problems(answered, profile)
     yield from _order_problems(answered.line, profile)
+    # Nothing is paid for a rejected line, so that answer stays open.
+    if answered.price and not answered.is_rejected and (problem := basis_problem(answered.line, profile.price_basis)):
+        yield Problem(f"{problem}. Tell your admin.")
 
 
 def _action_problems(action: Action, answered: AnsweredLine, profile: Profile) -> Iterator[tuple[str, str]]:

@@ -21,10 +21,9 @@ from acknowledgments.drafting.rows import rows_for
 from acknowledgments.drafting.subjects import Question, question_of
 from acknowledgments.givens import Given
 from acknowledgments.layouts.lacks import NO_PRICE, WHOLE_ONLY
-from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft
 from acknowledgments.order_gaps import gaps_of
-from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH, forbidden_choices
+from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH
 from portal.core.errors import Refusal
 from portal.core.formats import counted
 from portal.orders.facts import header_facts
@@ -47,7 +46,7 @@ def _draft(request: HttpRequest, draft_id: UUID) -> Draft:
 
 
 def _context(draft: Draft, question: Question) -> dict[str, Any]:
-    needs = needs_of(question.profile)
+    needs = question.needs
     return {
         "needs": needs,
         "inputs": field_inputs(question.profile, draft.fields),
@@ -101,17 +100,17 @@ def answer(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         "facts": header_facts(question.header),
         "forbidden": _limits(asked, question),
         "gaps": gaps_of(draft.order),
-        "dates_wanted": needs_of(question.profile).to_accept & {"ship", "delivery"},
+        "dates_wanted": question.needs.to_accept & {"ship", "delivery"},
     }
     return render(request, "acknowledgments/answer.html", context)
 
 
 def _limits(asked: Request, question: Question) -> list[str]:
     """What this buyer's system cannot take on any line."""
-    needs = needs_of(question.profile)
+    needs = question.needs
     if needs.can_reject_whole and not needs.can_mix:
         return [WHOLE_ONLY]
-    return [*forbidden_choices(asked, question.profile).values(), *([] if needs.takes_price else [NO_PRICE])]
+    return [*question.forbidden(asked).values(), *([] if needs.takes_price else [NO_PRICE])]
 
 
 @require_POST

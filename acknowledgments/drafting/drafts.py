@@ -13,7 +13,7 @@ from acknowledgments.drafting import advisers, queries
 from acknowledgments.drafting.entries import LineEntry, blank_entry, entry_from, parse_entry
 from acknowledgments.drafting.subjects import Question, question_of
 from acknowledgments.models import Draft, DraftLine
-from acknowledgments.rules import Problem, about, line_problems
+from acknowledgments.rules import Problem, about
 from acknowledgments.values import Answer
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
@@ -48,7 +48,7 @@ def evaluate(question: Question, line: OrderLine, entry: LineEntry, version: int
     answer, problems = parse_entry(entry, line, question.header.currency)
     answered = AnsweredLine.of(question.header, line, answer) if answer else None
     if answered:
-        problems = list(line_problems(answered, question.profile))
+        problems = question.problems(answered)
     return LineState(line, entry, None if problems else answered, problems, version)
 
 

@@ -19,7 +19,7 @@ from acknowledgments.history.item_history import ItemHistory, histories_of
 from acknowledgments.history.rejection_limits import counts_rejections, streak_warnings
 from acknowledgments.models import Draft, current_promises
 from acknowledgments.reasons import COMMON_REASONS, OTHER_REASONS
-from acknowledgments.rules import Problem, forbidden_choices
+from acknowledgments.rules import Problem
 from acknowledgments.values import ActionStatus, LineAnswer
 from acknowledgments.x12.lines import complete_list_prices
 from portal.core.formats import day
@@ -93,8 +93,8 @@ def _row(
 ) -> Row:
     line, entry, profile = state.line, state.entry, question.profile
     request = request_for(question.header, line)
-    forbidden = forbidden_choices(request, profile)
-    everywhere = forbidden_choices(request_for(question.header), profile)
+    forbidden = question.forbidden(request)
+    everywhere = question.forbidden(request_for(question.header))
     invalid = {problem.field for problem in state.problems if problem.part is None}
     echoed = complete_list_prices(line, profile) if profile.list_price else []
     warnings = []

@@ -9,7 +9,10 @@ from django.urls import reverse
 
 from acknowledgments import submission
 from acknowledgments.assessment import AnsweredLine, outcome_of
+from acknowledgments.layouts.needs import Needs, needs_of
+from acknowledgments.layouts.unheard import unheard_notice
 from acknowledgments.models import Draft, current_acknowledgment
+from acknowledgments.rules import Problem, forbidden_choices, line_problems
 from acknowledgments.values import Answer
 from portal.core.subjects import split_subject
 from portal.exchange.models import InboundDocument
@@ -17,6 +20,7 @@ from portal.exchange.outbound import outbox
 from portal.orders import lifecycle
 from portal.orders.comparing import compare_revisions
 from portal.orders.models import Order
+from portal.orders.requested import Request
 from portal.orders.values import OrderHeader, OrderLine
 from portal.partners.actors import Actor
 
@@ -59,6 +63,16 @@ class Question:
     def line(self, key: int) -> OrderLine | None:
         return self.order.open_line(key)
 
+    @cached_property
+    def needs(self) -> Needs:
+        return needs_of(self.profile)
+
+    def forbidden(self, request: Request) -> dict[str, str]:
+        return {**self.needs.refused, **forbidden_choices(request, self.profile)}
+
+    def problems(self, answered: AnsweredLine) -> list[Problem]:
+        return list(line_problems(answered, self.profile))
+
     def why_closed(self) -> str:
         """Empty while it can be answered."""
         return lifecycle.why_not(lifecycle.Move.ANSWER, self.order.standing)
@@ -86,7 +100,7 @@ class Question:
         answer = submission.prepared(self.order, answer)
         lines = submission.checked_lines(self.order, answer)
         rows = submission.rows_855(self.order, answer, lines)
-        self.reply_note = " ".join(rows.notices)
+        self.reply_note = " ".join(filter(None, (*rows.notices, unheard_notice(self.order, lines, rows))))
         document = outbox.preview(self.order.partnership, "855", rows, self.order.origin) if rows else None
         return lines, outcome_of(lines), document
 

@@ -9,17 +9,22 @@ from anyascii import anyascii
 from acknowledgments.layouts import lacks
 from acknowledgments.layouts.facts import Facts, OnlyLater
 from acknowledgments.layouts.lacks import Lack
+from acknowledgments.layouts.price_basis import basis_problem, on_basis
 from portal.partners.layouts.model import LINE_TAGS, Condition, Layout, Layouts
 from portal.partners.layouts.model import Row as LayoutRow
 from portal.partners.layouts.templates import OTHER, Pieces, Slot
 from portal.x12.definitions.segments import SEGMENTS, ElementDefinition
 from portal.x12.grammar import check_elements, element_problem
 from portal.x12.segments import Segment
+from portal.x12.values import read_number, write_number
 from portal.x12.writer import Prose, Row, message_lines
 
 _NEVER_DROPPED = ("BAK", "BCA", "ACK", "CTT", *LINE_TAGS)
 _WORDS = ("Name", "Address", "City", "Description", "Text", "More text", "Location", "Routing", "Title passage")
 _MESSAGE_AT = {"MSG": 1, "MTX": 2, "NTE": 2}
+# Where a line's price is. Its basis follows it.
+_PRICE_AT = {"PO1": 4, "POC": 6}
+_PRICE_DIGITS = 17
 # Stands for a value that the facts cannot tell, in a row that is only being tried.
 _UNKNOWN = Prose("?")
 _PLAIN = re.compile(r"[A-Za-z0-9. -]*")
@@ -85,7 +90,23 @@ class Filler:
         for position, pieces in row.elements.items():
             values[position] = value = self._element(pieces, row.tag, position)
             gaps = gaps or not value
+        if row.tag in _PRICE_AT and _PRICE_AT[row.tag] + 1 in row.elements:
+            self._follow_basis(values, row, _PRICE_AT[row.tag])
         return gaps
+
+    def _follow_basis(self, values: list[str], row: LayoutRow, at: int) -> None:
+        """The line's price is on the order's basis, so under a constant basis it needs another figure."""
+        answered, basis = self.facts.answered, values[at + 1]
+        if not basis or basis == answered.line.basis or not _is_constant(row.elements[at + 1]):
+            return
+        price = read_number(values[at])
+        if not price or (at in row.elements and _is_constant(row.elements[at])):
+            return
+        if not (problem := basis_problem(answered.line, basis)):
+            converted = on_basis(answered.line, price, basis, _PRICE_DIGITS)
+            values[at] = values[at] if converted == price else write_number(converted)
+        elif not (self.lenient or answered.is_rejected):
+            self.lacks.append(lacks.of_the_order(problem))
 
     def _element(self, pieces: Pieces, tag: str, position: int) -> str:
         text = ""
@@ -120,10 +141,19 @@ class Filler:
         if value and slot.table is not None:
             value = self._look_up(slot, slot.table, value)
         elif not value and not slot.optional and not (self.lenient and not source.is_buyers):
-            self.lacks.append(lacks.empty(source, is_partnerships=self._is_partnerships(slot)))
+            value = self._instead_of_nothing(slot)
         if value:
             self.told.add(source.name)
         return value
+
+    def _instead_of_nothing(self, slot: Slot) -> str:
+        """No rep is asked why a quantity is rejected that the buyer itself gave up."""
+        if slot.source.name != "action.reason" or slot.table is None or not self.facts.answered.answer.agreed:
+            self.lacks.append(lacks.empty(slot.source, is_partnerships=self._is_partnerships(slot)))
+            return ""
+        if OTHER not in slot.table:
+            self.lacks.append(lacks.no_other_reason(slot.table_name))
+        return slot.table.get(OTHER, "")
 
     def _look_up(self, slot: Slot, table: Mapping[str, str], value: str) -> str:
         found = table.get(value, table.get(OTHER))
@@ -164,6 +194,10 @@ def _prose_at(tag: str) -> frozenset[int]:
     """The elements that hold words, which may be transliterated. An identifier never is."""
     elements = enumerate(SEGMENTS[tag].elements, 1) if tag in SEGMENTS else ()
     return frozenset(at for at, each in elements if each.kind == "AN" and each.name in _WORDS)
+
+
+def _is_constant(pieces: Pieces) -> bool:
+    return all(isinstance(piece, str) for piece in pieces)
 
 
 def _must_be_made_up(slot: Slot, value: str) -> bool:

@@ -56,6 +56,13 @@ def of_the_order(what: str) -> Lack:
     return Lack(f"{what}. Tell your admin.", cause="order")
 
 
+def no_other_reason(table: str) -> Lack:
+    return of_the_order(
+        f"This buyer's system needs a reason even for what the buyer cancelled, and the profile's table {table} "
+        "has no code under “other”"
+    )
+
+
 def empty(source: Source, *, is_partnerships: bool) -> Lack:
     name = source.name.partition(".")[2]
     if source.is_buyers:
@@ -78,6 +85,8 @@ def unlisted(source: Source, value: str) -> Lack:
     """The source's table has no entry for the value."""
     if source.name == "answer.outcome":
         return Lack(_VERDICTS[value], "choice")
+    if source.name == "change.outcome" and value == "changed":
+        return Lack("This buyer's system takes a change only as it is, or rejected whole.", "choice")
     if source.name == "line.outcome" and value == "changed":
         return Lack("This buyer's system takes a line only as ordered, or rejected whole.", "choice")
     if source.name in ("action.status", "action.kind", "line.outcome") and value in _REFUSED:

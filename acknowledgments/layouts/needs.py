@@ -62,6 +62,35 @@ def line_lacks(answered: AnsweredLine, profile: Profile) -> list[tuple[Lack, int
     return _line_lacks(answered, layouts, profile.price_in)
 
 
+def needs_of_change(profile: Profile) -> Needs:
+    """Of a reply by 865. Its promises may be restated in a later 855, so they must fit both layouts."""
+    needs = needs_of(profile)
+    if not profile.layouts.documents["865"].is_own:
+        return needs
+    own = _needs_of_865(profile.layouts, profile.price_in)
+    # Rejecting a change's line refuses the change, which is no promise to be written.
+    refused = {choice: reason for choice, reason in own.refused.items() if choice != ActionStatus.REJECTED}
+    return replace(
+        needs,
+        refused={**refused, **needs.refused},
+        substitute_types=tuple(kind for kind in needs.substitute_types if kind in own.substitute_types),
+        takes_price=needs.takes_price and own.takes_price,
+        to_accept=needs.to_accept | own.to_accept,
+        at_times=needs.at_times | own.at_times,
+    )
+
+
+def change_lacks(answered: AnsweredLine, profile: Profile) -> list[tuple[Lack, int | None]]:
+    """The same as `line_lacks`, for the 865."""
+    is_own = profile.layouts.documents["865"].is_own
+    return _line_lacks(answered, profile.layouts, profile.price_in, "865") if is_own else []
+
+
+@lru_cache(maxsize=128)
+def _needs_of_865(layouts: Layouts, price_in: str) -> Needs:
+    return _Trials(layouts, price_in, "865").needs(Needs())
+
+
 def _is_plainly_accepted(answered: AnsweredLine, needs: Needs) -> bool:
     """As most lines are. That answer has been tried on the layout already."""
     action, *others = answered.answer.actions
@@ -71,22 +100,25 @@ def _is_plainly_accepted(answered: AnsweredLine, needs: Needs) -> bool:
     return is_plain and is_complete and ActionStatus.ACCEPTED not in needs.refused
 
 
-def _line_lacks(answered: AnsweredLine, layouts: Layouts, price_in: str) -> list[tuple[Lack, int | None]]:
-    layout, outcome = layouts.documents["855"], line_outcome(answered)
+def _line_lacks(
+    answered: AnsweredLine, layouts: Layouts, price_in: str, kind: str = "855"
+) -> list[tuple[Lack, int | None]]:
+    layout, outcome = layouts.documents[kind], line_outcome(answered)
     # A changed line makes the order a changed one; an accepted or a rejected line settles nothing.
     known = {"answer.outcome": outcome} if outcome == "changed" else {}
+    known |= {"change.outcome": outcome} if outcome == "changed" and answered.needs_decision else {}
     known |= {"answer.cancels": "yes"} if cancels([answered]) == "yes" else {}
     walker = Walker(layouts, layout, Facts(known), price_in)
     is_sent = walker.holds(layout.send_when)
     walker.line(answered, is_sent=is_sent is not False)
     found = [(lack, part) for lack, part in walker.found if is_sent or lack.cause == "unsayable"]
     if is_sent and outcome == "changed" and not any(lack.cause == "unsayable" for lack, _ in found):
-        found += [(lack, None) for lack in _header_lacks(layouts, known)]
+        found += [(lack, None) for lack in _header_lacks(layouts, known, kind)]
     return found
 
 
-def _header_lacks(layouts: Layouts, known: Mapping[str, str]) -> list[Lack]:
-    layout = layouts.documents["855"]
+def _header_lacks(layouts: Layouts, known: Mapping[str, str], kind: str) -> list[Lack]:
+    layout = layouts.documents[kind]
     walker = Walker(layouts, layout, Facts(known), "")
     if walker.holds(layout.send_when) is False:
         return []
@@ -119,6 +151,7 @@ def _needs(layouts: Layouts, price_in: str, extras: tuple[str, ...]) -> Needs:
 class _Trials:
     layouts: Layouts
     price_in: str
+    kind: str = "855"
 
     def needs(self, start: Needs) -> Needs:
         accepted = Action(ActionStatus.ACCEPTED.value, _LINE.quantity, _DAY, _DAY, note="A note")
@@ -126,7 +159,7 @@ class _Trials:
         rejected = replace(undated, status=ActionStatus.REJECTED.value)
         backordered = replace(accepted, status=ActionStatus.BACKORDERED.value)
         own_types = (
-            slot.source.qualifier for slot in self.layouts.documents["855"].slots if slot.source.owner == "action"
+            slot.source.qualifier for slot in self.layouts.documents[self.kind].slots if slot.source.owner == "action"
         )
         kinds = filter(None, dict.fromkeys((*SUBSTITUTE_ID_TYPES, *own_types)))
         types = tuple(kind for kind in kinds if not self.of(replace(accepted, substitute=((kind, "ITEM"),))))
@@ -157,7 +190,7 @@ class _Trials:
 
     def of(self, action: Action, price: Decimal | None = None) -> list[Lack]:
         answered = AnsweredLine.of(OrderHeader(""), _LINE, LineAnswer((action,), price))
-        return [lack for lack, _ in _line_lacks(answered, self.layouts, self.price_in)]
+        return [lack for lack, _ in _line_lacks(answered, self.layouts, self.price_in, self.kind)]
 
     def reasons(self, action: Action) -> tuple[str, ...]:
         return tuple(reason for reason in REASONS if not self.of(replace(action, reason=reason)))
@@ -165,17 +198,17 @@ class _Trials:
     def of_order(self, outcome: str) -> list[Lack]:
         """An order that is rejected whole has no dates."""
         undated = {"answer.ship_date": "", "answer.delivery_date": ""} if outcome == "rejected" else {}
-        return _header_lacks(self.layouts, {"answer.outcome": outcome, **undated})
+        return _header_lacks(self.layouts, {"answer.outcome": outcome, **undated}, self.kind)
 
     def wanted(self, outcome: str) -> frozenset[str]:
         """Of the whole order."""
         known = dict.fromkeys((*_HEADER_NAMES.values(), "answer.note"), "") | {"answer.outcome": outcome}
         known |= {"answer.cancels": "no"} if outcome == "accepted" else {}
-        layout = self.layouts.documents["855"]
+        layout = self.layouts.documents[self.kind]
         walker = Walker(self.layouts, layout, Facts(known), self.price_in)
         # An order's own sources, such as its number, may be written on its lines.
         if walker.holds(layout.send_when) is not False:
             action = Action(ActionStatus.ACCEPTED.value, _LINE.quantity, _DAY, _DAY, note="A note")
             walker.line(AnsweredLine.of(OrderHeader(""), _LINE, LineAnswer((action,))))
-        found = [*_header_lacks(self.layouts, known), *(lack for lack, _ in walker.found)]
+        found = [*_header_lacks(self.layouts, known, self.kind), *(lack for lack, _ in walker.found)]
         return frozenset(lack.field for lack in found if lack.field in (*_HEADER_NAMES, "note"))

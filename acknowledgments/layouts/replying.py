@@ -31,6 +31,7 @@ class Reply(NamedRows):
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         super().__init__(rows)
         self.notices: list[str] = []
+        self.line_keys: set[int] = set()
 
 
 def _quantity(row: Row) -> str:
@@ -78,6 +79,7 @@ class ReplyWriter:
         if not facts.lines and layout.kind == "855" and walker.lacks:
             return Reply()
         reply = Reply([*header, *body, *(self._hashed(row, facts.quantities) for row in summary)])
+        reply.line_keys = {each.line.key for each in facts.written}
         reply.notices = list(self._notices())
         slots = (slot for slot in slots_of(self.layouts.file_name) if slot.source.name not in FILE_NAME_ONLY)
         reply.name_values = {(slot.source.name, slot.table_name): walker.value(slot) for slot in slots}

@@ -6,6 +6,7 @@ from itertools import chain
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.facts import status_code as status_code
+from acknowledgments.layouts.price_basis import on_basis
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import writable_ids
 from acknowledgments.store_shares import confirmed_by_store
@@ -13,7 +14,7 @@ from acknowledgments.values import Action, ActionStatus
 from portal.orders.values import OrderLine, Pricing
 from portal.partners.profiles import Profile
 from portal.x12.segments import Segment
-from portal.x12.values import digits_in, read_number, write_date, write_number
+from portal.x12.values import read_number, write_date, write_number
 from portal.x12.writer import Prose, Row, message_rows
 
 SHIP_DATE = "068"
@@ -29,11 +30,7 @@ def price_elements(line: OrderLine, price: Decimal | None, profile: Profile) -> 
     if price is None:
         return "", ""
     if profile.price_basis and profile.price_basis != line.basis:
-        # The profile's basis is per unit, so a price per hundred cannot keep its figure.
-        per_unit = price / line.priced_per
-        if digits_in(per_unit) > profile.price_digits:
-            per_unit = round(per_unit, profile.price_digits - digits_in(per_unit.to_integral_value()))
-        return write_number(per_unit), profile.price_basis
+        return write_number(on_basis(line, price, profile.price_basis, profile.price_digits)), profile.price_basis
     return write_number(price), line.basis if len(line.basis) == 2 and line.basis.isalnum() else ""
 
 

@@ -6,14 +6,17 @@ from django.utils import timezone
 
 from acknowledgments.as_asked import with_dates_of, with_shortfall
 from acknowledgments.assessment import AnsweredLine
-from acknowledgments.layouts.needs import needs_of
+from acknowledgments.layouts.needs import line_lacks, needs_of
 from acknowledgments.layouts.originals import originals_of
+from acknowledgments.layouts.replying import Reply
+from acknowledgments.layouts.unheard import unheard_notice
 from acknowledgments.values import reject_line
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
 from changeorders.replying.plans import Plan
 from changeorders.replying.promised_dates import by_schedule
 from changeorders.replying.writing_865 import write_865
+from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
 from portal.orders.requested import request_for
@@ -41,6 +44,20 @@ def reply_kind(plan: Plan) -> str:
 
 def what_the_buyer_gets(plan: Plan) -> str:
     kind = reply_kind(plan)
+    order = plan.change.order
+    layout = order.partnership.profile.layouts.documents.get(kind)
+    if layout is None or not (layout.send_when or layout.lines_when):
+        return _in_words(plan, kind)
+    try:
+        rows, _ = reply_rows(plan, kind)
+    except Refusal:
+        # The review of the reply gives the reasons.
+        return _in_words(plan, kind)
+    unheard = unheard_notice(order, plan.lines, rows) if kind == "855" and isinstance(rows, Reply) else ""
+    return f"{_in_words(plan, kind if rows else '')} {unheard}".strip()
+
+
+def _in_words(plan: Plan, kind: str) -> str:
     if kind == "865":
         return "The buyer's system gets a change reply (865)."
     if not kind:
@@ -94,15 +111,18 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
 
 def _refused_additions(plan: Plan, told: set[int]) -> list[AnsweredLine]:
     """The buyer's system has these lines on its order, and would wait for them if the 855 left them out."""
-    if plan.effect.from_portal or not needs_of(plan.change.order.partnership.profile).can_mix:
+    profile = plan.change.order.partnership.profile
+    if plan.effect.from_portal or not needs_of(profile).can_mix:
         return []
     sent = plan.effect.as_sent
     added = (each.after for each in sent.lines if each.before is None or each.before.cancelled)
-    return [
-        AnsweredLine.of(sent.header_after, line, reject_line(line, ""))
+    refused = (
+        AnsweredLine.of(sent.header_after, line, replace(reject_line(line, ""), agreed=True))
         for line in added
         if not line.cancelled and line.key not in told and (line.key in plan.refused or not plan.accepted)
-    ]
+    )
+    # No rep is asked about these, so one that the layout cannot write must not stop the refusal.
+    return [each for each in refused if not line_lacks(each, profile)]
 
 
 def _on_its_own_dates(promise: AnsweredLine, header: OrderHeader, wanted: OrderLine) -> AnsweredLine:

@@ -10,11 +10,13 @@ from django.db import transaction
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.drafting import drafts
 from acknowledgments.drafting.subjects import Question
+from acknowledgments.layouts.needs import Needs, change_lacks, needs_of, needs_of_change
 from acknowledgments.models import Draft
+from acknowledgments.rules import Problem
 from acknowledgments.values import Answer, reject_line
 from changeorders.describing import comparison_of
 from changeorders.replying import replies
-from changeorders.replying.documents import reply_kind, reply_rows, what_the_buyer_gets
+from changeorders.replying.documents import reply_kind, reply_rows, reply_setting, what_the_buyer_gets
 from changeorders.replying.plans import Plan, Planner
 from portal.core import formats
 from portal.core.errors import Stale
@@ -63,6 +65,19 @@ class ChangeQuestion(Question):
 
     def line(self, key: int) -> OrderLine | None:
         return next((line for line in self.lines if line.key == key), None)
+
+    @cached_property
+    def needs(self) -> Needs:
+        return needs_of_change(self.profile) if reply_setting(self.change) == "865" else needs_of(self.profile)
+
+    def problems(self, answered: AnsweredLine) -> list[Problem]:
+        problems = super().problems(answered)
+        if problems or answered.is_rejected or reply_setting(self.change) != "865":
+            return problems
+        return [
+            Problem(lack.message, lack.field, None if lack.field == "price" else part or 0)
+            for lack, part in change_lacks(answered, self.profile)
+        ]
 
     def why_closed(self) -> str:
         return replies.why_not_now(self.change)

@@ -7,6 +7,7 @@ from datetime import date
 
 from acknowledgments.as_asked import with_shortfall
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.layouts.needs import change_lacks
 from acknowledgments.x12 import lines as x12_lines
 from acknowledgments.x12.writing import ORIGINAL
 from changeorders import values
@@ -61,8 +62,9 @@ def _entries(plan: Plan, promises: dict[int, AnsweredLine], profile: Profile) ->
         yield entry
     changed = {each.after.key for each in plan.effect.lines}
     for key, promise in promises.items():
-        is_news = promise.is_exception or promise.is_unordered or key in changed or _is_promised_anew(plan, key)
-        if is_news and key not in told:
+        is_news = promise.is_unordered or key in changed or _is_promised_anew(plan, key)
+        # An exception that only stands was told before. A layout with no way to repeat it must not stop the reply.
+        if key not in told and (is_news or (promise.is_exception and not change_lacks(promise, profile))):
             # The buyer's system has asked for nothing new here, so the line is given as that system has it.
             is_refused = key in plan.refused or (key in changed and not plan.accepted)
             # A refusal leaves a promise standing, also on a line that only the portal has ordered.
