@@ -94,7 +94,7 @@ def answer(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         **question.context(),
         "page": page,
         "rows": rows_for(draft, question, drafts.states(draft, question, page)),
-        "blank_part": blank_part(question.profile),
+        "blank_part": blank_part(question.needs),
         "filters": paging.FILTERS,
         "asked": asked,
         "facts": header_facts(question.header),

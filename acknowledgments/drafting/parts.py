@@ -8,8 +8,7 @@ from django.utils.html import format_html, format_html_join
 
 from acknowledgments.drafting.asking import reason_groups
 from acknowledgments.drafting.entries import CHOICES, DATED_CHOICES, OTHER_REASON, LineEntry, PartEntry, typed_quantity
-from acknowledgments.layouts.needs import needs_of
-from acknowledgments.reasons import REASONS
+from acknowledgments.layouts.needs import Needs
 from acknowledgments.rules import Problem
 from acknowledgments.store_shares import ordered_by_store
 from acknowledgments.values import SUBSTITUTED, ActionStatus
@@ -79,14 +78,19 @@ class PartView:
         return self.entry.choice in DATED_CHOICES
 
 
-def blank_part(profile: Profile) -> PartView:
+def blank_part(needs: Needs) -> PartView:
     """What the browser copies into a line at its first choice, putting the line's key in place of KEY."""
-    part = _with_options(PartView(0, PartEntry(), [], set(), [], "", id="lKEY-0", marks=_VALID, is_plain=True), profile)
-    return replace(part, price=PriceView("lKEY-price", "") if needs_of(profile).takes_price else None)
+    part = _with_options(PartView(0, PartEntry(), [], set(), [], "", id="lKEY-0", marks=_VALID, is_plain=True), needs)
+    return replace(part, price=PriceView("lKEY-price", "") if needs.takes_price else None)
 
 
 def part_views(
-    line: OrderLine, entry: LineEntry, problems: list[Problem], forbidden: Mapping[str, str], profile: Profile
+    line: OrderLine,
+    entry: LineEntry,
+    problems: list[Problem],
+    forbidden: Mapping[str, str],
+    profile: Profile,
+    needs: Needs,
 ) -> list[PartView]:
     views = []
     for index, part in enumerate(entry.parts):
@@ -105,10 +109,10 @@ def part_views(
             id=f"l{line.key}-{index}",
             label=f"Line {line.label}, part {index + 1}" if len(entry.parts) > 1 else f"Line {line.label}",
             marks=_marks(line, invalid),
-            price=None if index else _price(line, entry, invalid, profile),
+            price=None if index else _price(line, entry, invalid, profile, needs),
             stores=_stores(line, entry, part) if line.details.stores else (),
         )
-        views.append(_with_options(view, profile) if entry.is_started else view)
+        views.append(_with_options(view, needs) if entry.is_started else view)
     return views
 
 
@@ -118,9 +122,9 @@ def _marks(line: OrderLine, invalid: set[str]) -> Mapping[str, str]:
     return _VALID | dict.fromkeys(invalid, format_html('aria-invalid="true" aria-describedby="l{}-notes"', line.key))
 
 
-def _price(line: OrderLine, entry: LineEntry, invalid: set[str], profile: Profile) -> PriceView | None:
+def _price(line: OrderLine, entry: LineEntry, invalid: set[str], profile: Profile, needs: Needs) -> PriceView | None:
     is_needed = "price" in invalid or (line.price is None and profile.require_price)
-    if not (is_needed or needs_of(profile).takes_price):
+    if not (is_needed or needs.takes_price):
         return None
     prices_another_part = any(part.choice in DATED_CHOICES for part in entry.parts[1:])
     return PriceView(f"l{line.key}-price", entry.price, is_needed or prices_another_part)
@@ -138,15 +142,14 @@ def _stores(line: OrderLine, entry: LineEntry, part: PartEntry) -> list[StoreVie
     ]
 
 
-def _with_options(view: PartView, profile: Profile) -> PartView:
-    needs, part = needs_of(profile), view.entry
+def _with_options(view: PartView, needs: Needs) -> PartView:
+    part = view.entry
     kinds = tuple(needs.substitute_types)
     if part.item or (part.choice == SUBSTITUTED and not kinds):
         kinds += (part.id_type,)
     is_backorder = part.choice == ActionStatus.BACKORDERED and bool(needs.backorder_reasons)
     offered = needs.backorder_reasons if is_backorder else needs.reasons
-    # A buyer with a list of its own reasons has no code for any other.
-    takes_other = not is_backorder and len(offered) == len(REASONS)
+    takes_other = not is_backorder and needs.takes_no_reason and bool(offered)
     return replace(
         view,
         id_type_options=_id_type_options(kinds, part.id_type),

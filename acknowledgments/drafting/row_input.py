@@ -9,7 +9,7 @@ from acknowledgments.drafting.entries import CHOICES, MOST_PARTS, LineEntry, Par
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import Draft
-from acknowledgments.rules import NOTE_LENGTH, forbidden_choices
+from acknowledgments.rules import NOTE_LENGTH
 from acknowledgments.values import SUBSTITUTED, ActionStatus
 from portal.core.typed_input import clean_text, read_id
 from portal.orders.requested import request_for
@@ -48,7 +48,7 @@ class RowEdit:
             return replace(entry, parts=tuple(part for at, part in enumerate(entry.parts) if str(at) != index))
         if verb == "overwrite":
             return entry
-        forbidden = forbidden_choices(request_for(question.header, line), question.profile)
+        forbidden = question.forbidden(request_for(question.header, line))
         remainder = ActionStatus.REJECTED if ActionStatus.BACKORDERED in forbidden else ActionStatus.BACKORDERED
         return balance(entry, before, line, remainder.value)
 

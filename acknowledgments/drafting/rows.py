@@ -105,7 +105,7 @@ def _row(
             *streak_warnings(question.order, answered, histories),
         ]
     memories = memories_of(question.order, line, histories, today) if histories else []
-    parts = part_views(line, entry, state.problems, forbidden, profile)
+    parts = part_views(line, entry, state.problems, forbidden, profile, question.needs)
     if entry.is_started and _is_plain(state, draft):
         parts = [replace(parts[0], is_plain=True)]
     is_folded = parts[0].is_plain and entry.parts[0].choice == ActionStatus.ACCEPTED

@@ -36,6 +36,7 @@ class Needs:
     backorder_reasons: tuple[str, ...] = ()
     substitute_types: tuple[str, ...] = SUBSTITUTE_ID_TYPES
     takes_price: bool = True
+    takes_no_reason: bool = True
     can_reject_whole: bool = True
     can_mix: bool = True
     to_accept: frozenset[str] = frozenset()
@@ -181,6 +182,7 @@ class _Trials:
             backorder_reasons=backorder_reasons,
             substitute_types=types,
             takes_price=not self.of(accepted, Decimal(6)),
+            takes_no_reason=not self.of(rejected),
             can_reject_whole=can_reject_whole and bool(reasons),
             can_mix=can_mix,
             to_accept=self.wanted("accepted")

@@ -91,3 +91,11 @@ def test_an_admin_sets_a_partnerships_field_in_its_settings(world):
     use_layout(world, fields={"depot": {"per": "partnership", "label": "Your depot"}})
     page = world.client(world.admin).get(reverse("partnership-settings", args=[world.partnership.pk]))
     assert 'name="field.depot"' in page.text
+
+
+def test_no_reason_is_offered_that_would_leave_a_required_code_empty(world):
+    use_layout(world, **DEMANDING | {"tables": {"cause": {"other": "OTH"}}})
+    page = answer_page(world, world.order())
+    page.save(1, choice="rejected")
+    assert "Out of stock" in page.rows[1]
+    assert "say why in the note" not in page.rows[1]

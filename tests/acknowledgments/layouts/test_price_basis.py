@@ -1,6 +1,6 @@
 import pytest
-from acknowledgments.order_gaps import gaps_of
 
+from acknowledgments.order_gaps import gaps_of
 from portal.core.errors import Refusal
 from tests.acknowledgments.layouts.profiles import use_layout
 from tests.support.edi import segments
