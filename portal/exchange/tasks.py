@@ -1,9 +1,7 @@
 import logging
 
-from celery import shared_task
-
 from portal.core.jobs import enqueue, periodic
-from portal.exchange.inbound import backlog, inbox, polling
+from portal.exchange.inbound import backlog, polling
 from portal.exchange.outbound import dispatch, match_receipts
 from portal.exchange.transports import encryption
 
@@ -11,14 +9,7 @@ logger = logging.getLogger(__name__)
 
 deliver = dispatch.deliver_task
 poll_mailbox = polling.poll_task
-
-
-@shared_task
-def process_file(file_id: int) -> None:
-    if not backlog.has_its_turn(file_id) or not inbox.process_in_background(file_id):
-        return
-    if following := backlog.next_from_sender_of(file_id):
-        enqueue(process_file, following)
+process_file = backlog.read_task
 
 
 @periodic(seconds=20)

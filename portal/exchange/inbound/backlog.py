@@ -4,10 +4,13 @@ A sender's files are read in the order in which they came, because a later one m
 earlier one says. Different senders never wait for each other.
 """
 
+from celery import shared_task
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from portal.core.jobs import enqueue
 from portal.exchange.arrivals import Status
+from portal.exchange.inbound import inbox
 from portal.exchange.inbound.attempts import ABANDONED_AFTER, being_read
 from portal.exchange.models import InboundDocument, InboundFile
 
@@ -41,6 +44,18 @@ def files_to_queue() -> list[int]:
         if file.pk in ready_ids:
             found.append(file.pk)
     return found
+
+
+# A file that is read queues its sender's next, so the task is here. Queues know it by its released name.
+@shared_task(name="portal.exchange.tasks.process_file")
+def read_task(file_id: int) -> None:
+    if has_its_turn(file_id) and inbox.process_in_background(file_id):
+        queue_next_from_sender_of(file_id)
+
+
+def queue_next_from_sender_of(file_id: int) -> None:
+    if following := next_from_sender_of(file_id):
+        enqueue(read_task, following)
 
 
 def has_its_turn(file_id: int) -> bool:

@@ -31,6 +31,10 @@ class TooLarge(Exception):
     """The file is past the limit, though its listing did not say so."""
 
 
+class LeftBehind(OSError):
+    """The file is stored, but the server will neither move nor delete it."""
+
+
 def key_of(entry: Entry) -> str:
     """Its name in a form that any database stores."""
     return ascii(entry.name)
@@ -133,9 +137,10 @@ class Collector:
             if self._folder.look_again(entry) is None:
                 return
             if self._deletes:
-                raise OSError(f"it is stored, but cannot be deleted ({describe(error)})") from None
+                raise LeftBehind(f"it is stored, but cannot be deleted ({describe(error)})") from None
             advice = "If the server does not allow that, choose “Delete each incoming file once it is stored”"
-            raise OSError(f"it is stored, but cannot be moved to {PROCESSED} ({describe(error)}). {advice}") from None
+            cause = f"it is stored, but cannot be moved to {PROCESSED} ({describe(error)})"
+            raise LeftBehind(f"{cause}. {advice}") from None
 
     def _keep_fragment(self, key: str, name: str, data: bytes) -> None:
         if not self._folder.may_give_once:

@@ -17,8 +17,8 @@ from portal.core import limits
 from portal.core.jobs import enqueue
 from portal.exchange import servers
 from portal.exchange.claims import claiming, unclaimed
-from portal.exchange.inbound import inbox
-from portal.exchange.inbound.collecting import Collector, TooLarge, key_of, printable
+from portal.exchange.inbound import backlog, inbox
+from portal.exchange.inbound.collecting import Collector, LeftBehind, TooLarge, key_of, printable
 from portal.exchange.models import Mailbox, Transport
 from portal.exchange.transports.connections import open_folder
 from portal.exchange.transports.encryption import unseal
@@ -36,6 +36,8 @@ _LONGEST_WAIT = 15 * 60
 _MOST_IN_A_RUN = 200
 # Added to the sighting of a file whose size only a download showed.
 _TOO_LARGE = "too large"
+# Added to the sighting of a file that is stored, and could not be moved or deleted.
+_LEFT_BEHIND = "left behind"
 
 
 def _watching() -> QuerySet[Transport]:
@@ -60,27 +62,33 @@ def troubled_transports() -> QuerySet[Transport]:
 # A poll queues the next on the same server, so its task is here. Queues know it by its released name.
 @shared_task(name="portal.exchange.tasks.poll_mailbox")
 def poll_task(mailbox_id: int) -> None:
-    if _waiting().filter(mailbox=mailbox_id).exists():
-        poll(mailbox_id)
+    # Each file is read by a task of its own, behind whatever an earlier poll left unread.
+    if _waiting().filter(mailbox=mailbox_id).exists() and (stored := _collect(mailbox_id)):
+        backlog.queue_next_from_sender_of(stored[0])
 
 
 def poll(mailbox_id: int) -> None:
-    """Stores what has stood still since the last look, then reads it. Safe to run twice."""
+    """Collects and reads at once, for a caller with no worker. Safe to run twice."""
+    for file_id in _collect(mailbox_id):
+        inbox.process_or_log(file_id)
+
+
+def _collect(mailbox_id: int) -> list[int]:
+    """Stores what has stood still since the last look, and returns the ids of the new files."""
     row = Mailbox.objects.filter(pk=mailbox_id)
     with claiming(row) as claim:
         transport = _watching().filter(mailbox=mailbox_id).order_by("pk").first()
         if not claim or not transport:
-            return
+            return []
         with servers.taking_turn(transport, claim) as turn:
             if not turn:
-                return
+                return []
             run = _Run(row.get(), transport, turn)
             run.collect()
     neighbour = servers.next_in_line(transport, _waiting().exclude(mailbox=mailbox_id))
     if neighbour and neighbour.mailbox_id:
         enqueue(poll_task, neighbour.mailbox_id)
-    for file_id in run.stored:
-        inbox.process_or_log(file_id)
+    return run.stored
 
 
 class _Run:
@@ -160,7 +168,9 @@ class _Run:
         settled = self._note_sightings(entries)
         collector = Collector(self.mailbox, self.transport, folder, self.stored)
         collector.rescue_fragments(entries)
-        for key, entry in entries.items():
+        # Files that are stored already come last, or enough of them would use up every run before a new one.
+        for key in sorted(entries, key=lambda each: _LEFT_BEHIND in self.mailbox.sightings[each]):
+            entry = entries[key]
             if key not in settled or len(self.stored) >= _MOST_IN_A_RUN or self.turn.is_over:
                 self.look_again_soon = True
             elif entry.size > limits.FILE_BYTES or _TOO_LARGE in self.mailbox.sightings[key]:
@@ -199,6 +209,8 @@ class _Run:
             sightings[key].append(_TOO_LARGE)
             self._leave_large(entry)
         except OSError as error:
+            if isinstance(error, LeftBehind) and _LEFT_BEHIND not in sightings[key]:
+                sightings[key].append(_LEFT_BEHIND)
             self.problems.append(f"Could not collect {printable(entry.name)}: {describe(error)}.")
 
     def _leave_large(self, entry: Entry) -> None:

@@ -21,9 +21,11 @@ def loopback_allowed(settings):
 def sweep(monkeypatch):
     """Sweeps the inbox, then runs the tasks that follow from it as workers would: one that dies stops no other."""
     from portal.exchange import tasks
+    from portal.exchange.inbound import backlog
 
     queued = []
-    monkeypatch.setattr(tasks, "enqueue", lambda task, *ids: queued.append((task, ids)))
+    for module in (tasks, backlog):
+        monkeypatch.setattr(module, "enqueue", lambda task, *ids: queued.append((task, ids)))
 
     def run():
         tasks.sweep_inbox()

@@ -5,13 +5,14 @@ import os
 import pytest
 from django.db import OperationalError, connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
-from portal.exchange import tasks
+from portal.exchange import sources, tasks
 from portal.exchange.inbound import backlog, inbox
-from portal.exchange.models import InboundDocument, InboundFile, OutboundDocument
+from portal.exchange.models import InboundDocument, InboundFile, Mailbox, OutboundDocument
 from portal.orders.models import Order
 from portal.partners.actors import SYSTEM
-from tests.portal.exchange.buyer import later
+from tests.portal.exchange.buyer import later, use_folders
 from tests.support import edi
 
 
@@ -21,8 +22,8 @@ class Poison:
     def __init__(self, monkeypatch):
         self.error = SystemExit
         self.reads = 0
-        self.open_source = inbox.open_source
-        monkeypatch.setattr(inbox, "open_source", self.open)
+        self.open_source = sources.open_source
+        monkeypatch.setattr(sources, "open_source", self.open)
 
     def open(self, data):
         if b"POISON" in data and self.error:
@@ -90,6 +91,36 @@ def test_a_senders_files_keep_their_order_until_one_has_failed_twice(world, swee
     assert numbers() == []
     sweep_often(sweep, 1, start=3)
     assert numbers() == ["SECOND", "THIRD"]
+
+
+def drop_and_poll(folder, *purchase_orders):
+    """Two runs of the poll's task, since a file is taken at the second look."""
+    for po in purchase_orders:
+        (folder / f"{po}.edi").write_text(edi.order_850(po=po))
+    for _ in range(2):
+        Mailbox.objects.update(next_poll_at=timezone.now())
+        tasks.poll_mailbox(Mailbox.objects.get().pk)
+
+
+def test_a_poll_only_stores_its_files_and_each_is_read_by_a_task_of_its_own(world, root, sweep):
+    use_folders(world.partnership)
+    drop_and_poll(root / "in", "A", "B", "C")
+    assert (numbers(), backlog.unread_files().count()) == ([], 3)
+    assert backlog.files_to_queue() == [], "the sweep leaves new files alone, so the poll must queue them"
+    sweep()
+    assert numbers() == ["A", "B", "C"]
+
+
+def test_a_polls_files_wait_behind_one_that_an_earlier_poll_left_unread(world, root, sweep, poison):
+    use_folders(world.partnership)
+    drop_and_poll(root / "in", "POISON")
+    sweep()
+    poison.error = None
+    drop_and_poll(root / "in", "LATER")
+    sweep()
+    assert numbers() == []
+    sweep_often(sweep, 1)
+    assert numbers() == ["POISON", "LATER"]
 
 
 def test_repeated_messages_for_a_file_in_hand_are_no_attempts(world, poison):
@@ -179,13 +210,13 @@ import os, signal, time_machine
 from datetime import timedelta
 from django.db import connection
 from django.utils import timezone
-from portal.exchange import tasks
+from portal.exchange import sources, tasks
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile
 from portal.partners.actors import SYSTEM
 
 file = InboundFile.objects.first() or inbox.store(b"ISA", "killer.edi", channel="test", by=SYSTEM)
-inbox.open_source = lambda data: os.kill(os.getpid(), signal.SIGKILL)
+sources.open_source = lambda data: os.kill(os.getpid(), signal.SIGKILL)
 for turn in range(1, 6):
     with time_machine.travel(timezone.now() + timedelta(minutes=2 * turn)):
         connection.close()

@@ -2,6 +2,7 @@ import pytest
 
 from portal.core import limits
 from portal.core.errors import Refusal
+from portal.exchange import servers
 from portal.exchange.inbound import inbox, polling
 from portal.exchange.models import InboundDocument, InboundFile, Mailbox, OutboundDocument
 from portal.exchange.transports.connections import check_connection
@@ -84,6 +85,20 @@ def test_a_file_that_cannot_be_moved_is_stored_once_and_reported(world, incoming
     poll(3)
     assert InboundFile.objects.filter(name="po.edi").count() == OutboundDocument.objects.count() == 1
     assert "Could not collect po.edi" in world.client(world.admin).get("/inbox/").text
+
+
+def test_files_that_cannot_be_moved_do_not_use_up_the_time_for_a_new_one(incoming, monkeypatch):
+    (incoming / "processed").write_text("a file where the folder should be")
+    for po in "AB":
+        (incoming / f"{po}.edi").write_text(edi.order_850(po=po))
+    poll()
+    (incoming / "C.edi").write_text(edi.order_850(po="C"))
+    poll(1)
+    # The next run has time for one file.
+    monkeypatch.setattr(servers.Turn, "is_over", False)
+    monkeypatch.setattr(servers.Turn, "renew", lambda turn: setattr(turn, "is_over", True) or True)
+    poll(1)
+    assert sorted(Order.objects.values_list("number", flat=True)) == ["A", "B", "C"]
 
 
 def test_a_file_past_the_limit_is_left_in_place_and_named(incoming):
