@@ -7,7 +7,7 @@ from smtplib import SMTPRecipientsRefused
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, Exists, Expression, F, Max, Min, OuterRef, Q, QuerySet
+from django.db.models import Case, Count, Exists, Expression, F, Max, Min, OuterRef, Q, QuerySet, When
 from django.db.models.functions import Coalesce, Greatest
 from django.utils import timezone
 
@@ -69,7 +69,8 @@ def _undelivered_documents(cutoff: datetime) -> Backlog:
     """Those that are ours to send: not what a buyer collects, nor what a pause holds back."""
     ours = delivery.undelivered().filter(pushing()).exclude(partnership__state=Partnership.State.PAUSED)
     # An old document that is sent again has waited only since it was asked for.
-    return _of_rows(ours, Greatest("created_at", Coalesce("first_attempt_at", "next_attempt_at")), cutoff)
+    asked_again = Greatest("created_at", Coalesce("first_attempt_at", "next_attempt_at"))
+    return _of_rows(ours, Case(When(resends=0, then="created_at"), default=asked_again), cutoff)
 
 
 def _unmade_pdfs(cutoff: datetime) -> Backlog:

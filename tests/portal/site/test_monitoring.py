@@ -105,6 +105,18 @@ def test_an_old_document_that_is_sent_again_has_only_just_begun_to_wait(world, c
         assert scrape(client, "ackline_oldest_waiting_seconds") == {"undelivered_documents": 360}
 
 
+def test_neither_a_late_first_attempt_nor_trying_again_makes_a_document_young(world, client, tmp_path):
+    with at(0):
+        undelivered_documents(world, tmp_path)
+    shutil.rmtree(tmp_path / "out", ignore_errors=True)
+    (tmp_path / "out").touch()
+    with at(0, 1):
+        dispatch.deliver(world.partnership.pk)
+        assert scrape(client, "ackline_oldest_waiting_seconds") == {"undelivered_documents": 3600}
+        dispatch.retry_all(world.partnership, by=world.actor(world.admin))
+        assert client.get("/readyz").json()["stuck"] == ["undelivered_documents"]
+
+
 def test_one_process_without_pango_is_not_degraded_by_the_pdfs_that_it_cannot_make(world, client, monkeypatch):
     monkeypatch.setattr(pdf_engine, "is_available", lambda: False)
     with at(0):
