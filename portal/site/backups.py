@@ -21,14 +21,19 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from changeorders.models import Change
 from portal.core.errors import Refusal
-from portal.exchange.models import ControlCounter
+from portal.exchange.models import ControlCounter, InboundDocument, InboundFile, OutboundDocument
+from portal.orders.models import Order
 from portal.site.database_move import move_to_postgresql
 from portal.version import VERSION
 
 _MANIFEST, _KEY = "manifest.json", "secret-key"
 _DUMPS = {"sqlite": "ackline.sqlite3", "postgresql": "ackline.pgdump"}
 _KEPT_BEFORE_MIGRATING = 5
+# Other systems and people's e-mail hold these ids. One given out since the backup must not come to mean another row.
+_KNOWN_OUTSIDE = (Order, Change, InboundFile, InboundDocument, OutboundDocument)
+_IDS_SKIPPED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,8 @@ def restore(source: Path, *, skip_control_numbers: int = 0) -> Restored:
                 (folder / _KEY).touch(0o600)
                 (folder / _KEY).write_text(key)
                 (folder / _KEY).replace(settings.DATA_DIR / _KEY)
-            _load(dump, manifest, _skipping(skip_control_numbers))
+            skips = _skipping(skip_control_numbers) + _skipping_ids(manifest.database) if skip_control_numbers else ""
+            _load(dump, manifest, skips)
     key_matches = manifest.key_check in map(_key_check, [key, *settings.SECRET_KEY_FALLBACKS])
     return Restored(manifest.made_at, key_matches, has_key)
 
@@ -115,14 +121,24 @@ def _skipping(count: int) -> str:
 
     Not through the model, since the backup may be of an earlier schema.
     """
-    if not count:
-        return ""
     table = ControlCounter._meta.db_table
     return f"""
         INSERT INTO {table} (address, next_interchange, next_group) VALUES ('{ControlCounter.START}', 1, 1)
         ON CONFLICT (address) DO NOTHING;
         UPDATE {table} SET next_interchange = next_interchange + {count:d}, next_group = next_group + {count:d};
     """
+
+
+def _skipping_ids(database: str) -> str:
+    if database == "postgresql":
+        sequence = "pg_get_serial_sequence('{table}', 'id')"
+        statement = f"SELECT setval({sequence}, nextval({sequence}) + {{count}});"
+    else:
+        statement = """
+            INSERT INTO sqlite_sequence SELECT '{table}', 0 WHERE '{table}' NOT IN (SELECT name FROM sqlite_sequence);
+            UPDATE sqlite_sequence SET seq = seq + {count} WHERE name = '{table}';
+        """
+    return "".join(statement.format(table=model._meta.db_table, count=_IDS_SKIPPED) for model in _KNOWN_OUTSIDE)
 
 
 def _require_fit(manifest: Manifest) -> None:

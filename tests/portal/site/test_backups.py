@@ -31,6 +31,9 @@ def test_a_restored_installation_has_everything_and_carries_on_past_the_skipped_
         assert installation.run("restore", backup, "--skip-control-numbers", 100).stderr == ""
         after = copy.run_module("tests.faults.history", "describe", **key)
         reply = installation.run("acknowledge", "OPEN", "--accept-all").stdout
+        installation.run("ingest", installation.file("order.edi", edi.order_850(po="NEW")))
+        for table in ("orders_order", "exchange_inboundfile", "exchange_inbounddocument", "exchange_outbounddocument"):
+            assert copy.count(f"{table} WHERE id > 1000000"), "an id given out since the backup is used again"
     (counter,) = before["controlNumbers"]
     counter["next_interchange"] += 100
     counter["next_group"] += 100
