@@ -63,6 +63,7 @@ def close_unapplied(change: Change, *, name: str, by: Actor) -> None:
     resting = change.resting_status if change.status == Change.Status.PENDING else ""
     change.status = Change.Status.REJECTED
     change.answered_by, change.answered_at = name, timezone.now()
+    change.withdrawn_result = change.result
     change.result = change.pending_since = change.warnings = None
     change.save()
     close_drafts(order, change.subject)

@@ -45,6 +45,8 @@ class Change(models.Model):
     status = models.CharField(max_length=10, choices=Status)
     is_cancel = models.BooleanField(default=False)
     result = models.JSONField(null=True)
+    # The result that it had when it was withdrawn, which is only ever shown.
+    withdrawn_result = models.JSONField(null=True)
     questions = models.JSONField(default=list)
     choices = models.JSONField(default=dict)
     # What a person should know of how it was read and, once it is accepted, of what that did to the promises.
@@ -119,6 +121,11 @@ class Change(models.Model):
     def effect(self) -> Effect | None:
         """None while it is held."""
         return stored_json.load(Effect, self.result) if self.result else None
+
+    @cached_property
+    def shown_effect(self) -> Effect | None:
+        """What it does or, once withdrawn, what it would have done."""
+        return stored_json.load(Effect, self.withdrawn_result) if self.withdrawn_result else self.effect
 
     @property
     def doubts(self) -> list[Doubt]:

@@ -52,7 +52,7 @@ def change_page(request: HttpRequest, change_id: int) -> HttpResponse:
 
 def _change_page(request: HttpRequest, change: Change) -> HttpResponse:
     actor = actor_of(request)
-    order, effect = change.order, change.effect
+    order, effect = change.order, change.shown_effect
     page = Paginator(effect.lines if effect else (), _PAGE_SIZE).get_page(request.GET.get("page"))
     why_not, is_rep = replies.why_not_now(change), actor.can_answer(order.partnership)
     context = {

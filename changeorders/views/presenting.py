@@ -39,7 +39,7 @@ class ChangedLine:
 
 
 def changed_lines(change: Change, effects: list[LineEffect]) -> list[ChangedLine]:
-    effect = change.effect
+    effect = change.shown_effect
     if effect is None:
         return []
     keys = [each.after.key for each in effects]

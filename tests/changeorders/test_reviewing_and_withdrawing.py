@@ -62,6 +62,15 @@ def test_the_change_behind_a_withdrawn_one_is_read_without_it(world, order, buye
     assert world.quantities(order) == {"1": 200, "2": 40}
 
 
+def test_a_withdrawn_change_still_shows_what_it_asked(world, order, buyer):
+    change = ask_for(order, 2345, buyer)
+    withdraw_change(change, by=buyer)
+    page = text_of(world.client(world.rep).get(change.get_absolute_url()))
+    assert "It was never applied" in page
+    assert "2,345" in page
+    assert world.quantities(order) == {"1": 100, "2": 40}
+
+
 def test_rep_cannot_answer_a_change_that_was_withdrawn_meanwhile(world, order, buyer, rep):
     change = ask_for(order, 200, buyer)
     withdraw_change(change, by=buyer)
