@@ -1,12 +1,12 @@
 """What a supplier has told each buyer about an item, kept in one row so that the form can look it up at once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from django.db import models
-from django.db.models import QuerySet
+from django.db import models, transaction
+from django.db.models import Exists, OuterRef, QuerySet
 
 from acknowledgments.models import Acknowledgment, Promise
 from acknowledgments.values import ActionStatus
@@ -100,7 +100,32 @@ def note_answers(events: Sequence[AuditEvent], **_: object) -> None:
     """Listens for answers to orders and to changes."""
     for event in events:
         if acknowledgment := _in_force.first(order_id=order_id_in(event.subject) or 0):
-            _take_in(acknowledgment)
+            _take_in(acknowledgment, _news_in(acknowledgment))
+
+
+def split_after_upgrade() -> None:
+    """Release 0.1.0 kept one row for all colors and sizes of an item. Each gets its own, from the answers sent."""
+    unsplit = ItemHistory.objects.filter(variant="", acknowledgment=OuterRef("acknowledgment"))
+    last_said = Promise.objects.filter(Exists(unsplit.filter(item=OuterRef("line__item")))).values_list(
+        "acknowledgment__order__partnership", "acknowledgment__order__is_test", "line__item", "line__ids"
+    )
+    items = defaultdict(set)
+    for partnership_id, is_test, item, ids in last_said:
+        if not Variant.of(partnership_id, ids, "").is_same(Variant(partnership_id, ())):
+            items[partnership_id, is_test].add(item)
+    for (partnership_id, is_test), theirs in items.items():
+        _take_in_again(theirs, partnership_id=partnership_id, is_test=is_test)
+
+
+@transaction.atomic
+def _take_in_again(items: Collection[str], *, partnership_id: int, is_test: bool) -> None:
+    rows = ItemHistory.objects.filter(partnership_id=partnership_id, is_test=is_test)
+    for item in items:
+        rows.filter(item=item).delete()
+    sent = Acknowledgment.objects.filter(order__partnership=partnership_id, order__is_test=is_test)
+    for acknowledgment in sent.select_related("order").order_by("pk").iterator():
+        if news := {key: parts for key, parts in _news_in(acknowledgment).items() if key[0] in items}:
+            _take_in(acknowledgment, news)
 
 
 @Prepared
@@ -116,9 +141,8 @@ def _promises_by_item(*, acknowledgment_id: Any) -> QuerySet[Promise, Any]:
     )
 
 
-def _take_in(acknowledgment: Acknowledgment) -> None:
+def _take_in(acknowledgment: Acknowledgment, news: dict[tuple[str, Variant], list[_Said]]) -> None:
     order = acknowledgment.order
-    news = _news_in(acknowledgment)
     scope = {"partnership_id": order.partnership_id, "is_test": order.is_test}
     known = defaultdict(list)
     for row in ItemHistory.objects.filter(item__in={item for item, _ in news}, **scope).order_by("pk"):

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.core.management.sql import emit_post_migrate_signal
 from django.urls import reverse
 
 from acknowledgments.assessment import assess
@@ -171,3 +172,19 @@ def test_history_from_before_variants_is_still_offered_and_continued(world):
     assert "Rejected as discontinued" in opened(world, order).rows[1]
     world.answer(order, line(act("rejected", 100, reason="discontinued")))
     assert len(ItemHistory.objects.get().rejections) == 2
+
+
+def test_an_upgrade_gives_each_color_the_history_that_is_its_own(world):
+    colors = [f"PO1*{key}*10*EA*5**VA*TEE-1*BO*{color}" for key, color in enumerate(("Red", "Blue", "Tan"), 1)]
+    world.answer(world.order(colors, po="A1"), line(act("rejected", 10, reason="discontinued")))
+    world.answer(world.order(colors[1:], po="A2"), line(act("backordered", 10, "2099-03-03")))
+    red, blue = ItemHistory.objects.order_by("pk")
+    red.delete()
+    ItemHistory.objects.update(traits=[], variant="", discontinued_at=red.discontinued_at)
+
+    emit_post_migrate_signal(0, interactive=False, db="default")
+
+    rows = opened(world, world.order(colors, po="A3")).rows
+    assert ["Rejected as discontinued" in rows[key] for key in (1, 2, 3)] == [True, False, False]
+    assert ["3 Mar 2099" in rows[key] for key in (1, 2, 3)] == [False, True, False]
+    assert ItemHistory.objects.get(restock_ship_date__isnull=False).backordered_at == blue.backordered_at
