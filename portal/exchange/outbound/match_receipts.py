@@ -91,12 +91,13 @@ def _match(arrival: Arrival) -> OutboundDocument | None:
             if isinstance(value, GroupVerdict)
             else f"interchange {quoted(value.at(1))}"
         )
-        arrival.hold(Cause.UNMATCHED, f"This receipt is for {named}, but no such document was sent to {buyer}.")
+        reason = f"This document check is for {named}, but no such document was sent to {buyer}."
+        arrival.hold(Cause.UNMATCHED, reason)
         return None
     sent = delivery.lock(sent_id)
     if sent.is_test != arrival.origin.is_test:
         ours, theirs = ("test", "production") if sent.is_test else ("production", "test")
-        reason = f"This is a {theirs} receipt, but the {sent.label} was a {ours} document."
+        reason = f"This is a {theirs} document check, but the {sent.label} was a {ours} document."
         arrival.hold(Cause.UNMATCHED, reason)
         return None
     InboundDocument.objects.filter(pk=arrival.document.pk).update(reference=sent.reference)
@@ -109,7 +110,8 @@ def _take_997(arrival: Arrival, sent: OutboundDocument) -> None:
     on_set = group.on_set(sent.kind, SET_CONTROL)
     if group.sets and not on_set:
         named = f"{quoted(group.sets[0].kind)} number {quoted(group.sets[0].control)}"
-        reason = f"This receipt is for set {named}, but group {group.control} held only {sent.kind} {SET_CONTROL}."
+        held = f"group {group.control} held only {sent.kind} {SET_CONTROL}"
+        reason = f"This document check is for set {named}, but {held}."
         arrival.hold(Cause.UNMATCHED, reason, sent.thread)
         return
     found = receipt_errors.of_997(group, on_set, bytes(sent.content) if on_set and on_set.notes else b"")
