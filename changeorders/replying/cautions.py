@@ -1,8 +1,10 @@
 """What a rep should know before accepting a change. The page, the API and the command say the same."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 
-from acknowledgments.values import ITEM, PRICE, SUPPLY
+from acknowledgments.assessment import AnsweredLine
+from acknowledgments.values import ITEM, PRICE, SUPPLY, ActionStatus
 from changeorders.replying.proposals import Merge
 from portal.core import formats
 
@@ -34,5 +36,19 @@ def _about(merge: Merge) -> Iterator[str]:
         yield f"your promise was in {earlier.line.unit}, and each part keeps its share in {later.line.unit}. Check it."
     if not set(earlier.line.ids) <= set(later.line.ids) and SUPPLY in later.exceptions:
         yield "it is another item, and what you said about the old one is kept. Check it."
+    if given_up := _date_given_up(earlier, later):
+        yield f"you promised {formats.day(given_up)}, and will now promise to meet the buyer's earlier date."
     if later.needs_decision:
         yield f"you will promise {later.summary}, and the buyer must decide on that."
+
+
+def _date_given_up(earlier: AnsweredLine, later: AnsweredLine) -> date | None:
+    """A promised day that the new dates would make late, and that the merged promise no longer has."""
+    if later.request.schedules:
+        return None
+    kept = {(action.ship_date, action.delivery_date) for action in later.answer.actions}
+    for action in earlier.answer.actions:
+        dates = action.ship_date, action.delivery_date
+        if action.status == ActionStatus.ACCEPTED and dates not in kept and later.request.days_late(*dates):
+            return action.ship_date or action.delivery_date
+    return None

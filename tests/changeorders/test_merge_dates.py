@@ -113,3 +113,10 @@ def test_hold_is_the_suppliers_to_finish(world, choreography, before_decision):
     assert turn() == "supplier"
     world.answer(order)
     assert turn() == ""
+
+
+def test_rep_is_warned_when_accepting_brings_a_promised_date_forward(world):
+    order = world.order(header=["DTM*001*20270301"])
+    world.answer(order, line(act("accepted", 100, "2027-02-20")))
+    warnings = send(world, order, "DTM*001*20270201").warnings
+    assert warnings == ["Line 1: you promised 20 Feb 2027, and will now promise to meet the buyer's earlier date."]
