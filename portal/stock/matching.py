@@ -6,7 +6,9 @@ from decimal import Decimal
 from itertools import islice
 from typing import TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db import connection
+from django.db.models import BooleanField, Model, QuerySet
+from django.db.models.expressions import RawSQL
 
 from portal.orders.values import OrderLine
 from portal.stock.models import BuyerItem, Item, ItemList, barcode_key, digest_of, key_of
@@ -99,4 +101,12 @@ def items_by_key(item_list: ItemList, keys: Collection[str]) -> dict[str, Item]:
 def _among(rows: QuerySet[M], column: str, values: Collection[str]) -> Iterator[M]:
     rest = filter(None, values)
     while chunk := list(islice(rest, _CHUNK)):
-        yield from rows.filter(**{f"{column}__in": chunk})
+        yield from _having(rows, column, chunk)
+
+
+def _having(rows: QuerySet[M], column: str, values: list[str]) -> QuerySet[M]:
+    if connection.vendor != "postgresql":
+        return rows.filter(**{f"{column}__in": values})
+    # Shown hundreds of values, PostgreSQL reads the whole list, with statistics or without. A subquery hides how many.
+    condition = f"{connection.ops.quote_name(column)} = ANY(ARRAY(SELECT unnest(%s::text[])))"
+    return rows.filter(RawSQL(condition, [values], output_field=BooleanField()))
