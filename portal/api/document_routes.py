@@ -1,6 +1,6 @@
 """Posting documents to the inbox, and collecting them from the outbox."""
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from ninja import Router
@@ -15,6 +15,7 @@ from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile, OutboundDocument, outbound_for
 from portal.exchange.outbound import delivery
+from portal.order_entry.json_format.words import CHANGE
 
 router = Router(tags=["Documents"])
 
@@ -72,7 +73,13 @@ def post_document(request: HttpRequest, name: Words = None) -> HttpResponse:
         PostedFile.objects.create(file=file, organisation=token.organisation)
         return {"file": file.pk}
 
-    stored, repeated = calls.once(request, body, store)
+    def latest_file() -> str:
+        # A JSON change has no control number, so after another file the same bytes may be a change back.
+        if CHANGE.encode() not in body:
+            return ""
+        return str(PostedFile.objects.filter(organisation=token.organisation).aggregate(last=Max("pk"))["last"])
+
+    stored, repeated = calls.once(request, body, store, latest_file)
     if not repeated:
         uploading.read_or_queue([InboundFile.objects.get(pk=stored["file"])], most_bytes=READ_AT_ONCE)
     intake = _intake(request, stored["file"])

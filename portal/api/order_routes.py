@@ -25,6 +25,7 @@ from portal.exchange.models import OutboundDocument
 from portal.orders import lifecycle, updates
 from portal.orders.lifecycle import Move, Status
 from portal.orders.models import Order
+from portal.stock.answering.checking import shortages_of
 
 router = Router(tags=["Orders"])
 
@@ -113,7 +114,9 @@ def acknowledge(request: HttpRequest, order_id: int, revision: int | None = None
             raise Stale(f"This answers revision {revision}, but {order} is at {order.revision}. Read it again.")
         # With any other media type, the content says what it is.
         name = {_JSON: "answer.json", **_SHEETS}.get(request.content_type or "", "answer")
-        return None, submit_file(order, body, name, by=token_of(request).actor, remarks=remarks).document
+        acknowledgment = submit_file(order, body, name, by=token_of(request).actor, remarks=remarks)
+        remarks.extend(shortages_of(order))
+        return None, acknowledgment.document
 
     return _move(request, order_id, Move.ANSWER, make, remarks)
 
@@ -140,15 +143,18 @@ def read_acknowledgment(request: HttpRequest, order_id: int) -> HttpResponse:
 def answer_change(request: HttpRequest, order_id: int, change_id: int) -> HttpResponse:
     """For a supplier. Changes and cancels are answered oldest first, and each only once."""
     get_object_or_404(_order(request, order_id).changes.only("order"), pk=change_id)
+    remarks: list[str] = []
 
     def make(order: Order, body: bytes) -> Made:
         if reason := why_not_now(order.changes.get(pk=change_id)):
             raise Stale(reason)
         given = read_with_lines(bodies.ChangeReply, read_json(body))
         change = bodies.reply_to_change(order, change_id, given, by=token_of(request).actor)
+        if change.status == Change.Status.ACCEPTED:
+            remarks.extend(shortages_of(order))
         return change, change.reply
 
-    return _move(request, order_id, Move.REPLY, make)
+    return _move(request, order_id, Move.REPLY, make, remarks)
 
 
 @router.post(

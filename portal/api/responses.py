@@ -192,7 +192,7 @@ class OutgoingPage(TypedDict):
 class Outcome(TypedDict):
     """The order after a move, the change that was answered or raised, and the document that was queued.
 
-    `remarks` name what an answer held that was not read or not sent.
+    `remarks` name what an answer held that was not read or not sent, and what it promised beyond the item list.
     """
 
     order: OrderSummary

@@ -58,7 +58,7 @@ def require_in_stock(order: Order) -> None:
 
 
 def shortages_of(order: Order) -> list[str]:
-    """For a command, which has no review: what the order's latest answer took that was not there."""
+    """For a command or the API, which have no review: what the order's latest answer took that was not there."""
     if (item_list := list_of(order.partnership.supplier)) is None:
         return []
     short = {key: pieces for key, pieces in order.reservations.values_list("item_key", "short") if pieces}
