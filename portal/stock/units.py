@@ -37,6 +37,14 @@ def _plain(code: str) -> str:
     return _SAME.get(code.upper(), code.upper())
 
 
+def is_piece(unit: str) -> bool:
+    return _plain(unit) == EACH
+
+
+def are_same(unit: str, other: str) -> bool:
+    return _plain(unit) == _plain(other)
+
+
 def pieces_per_unit(unit: str, pack: Decimal | None) -> Decimal:
     return Decimal(_COUNTS.get(_plain(unit)) or pack or 1)
 

@@ -22,6 +22,7 @@ COLUMNS = {
     "currency": (),
     "ship by": ("Ship date", "Requested ship date"),
     "deliver by": ("Delivery date", "Requested delivery date", "Due date", "Need by"),
+    "cancel after": ("Cancel date", "Cancel by"),
     "ship to": ("Ship to name",),
     "ship to id": ("Store", "Store number"),
     "address": ("Address 1", "Street", "Ship to address"),
@@ -32,6 +33,11 @@ COLUMNS = {
     "country": ("Ship to country",),
     "note": ("Notes", "Line note", "Comment", "Comments"),
     "order note": ("Order notes",),
+}
+# Read only where no other heading could be that column.
+FALLBACKS = {
+    "note": ("Remark", "Remarks", "Memo"),
+    "order note": ("Instructions", "Special instructions", "Delivery instructions", "Shipping instructions"),
 }
 REQUIRED = ("quantity",)
 

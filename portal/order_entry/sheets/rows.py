@@ -20,7 +20,7 @@ from portal.x12.faults import quoted
 from portal.x12.values import PRICE_DIGITS, QUANTITY_DIGITS, digits_in
 
 _ZIP_DIGITS = 5
-_DATES = {"ship by": "010", "deliver by": "002"}
+_DATES = {"ship by": "010", "deliver by": "002", "cancel after": "001"}
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,7 +19,7 @@ from portal.core.tables.headers import folded
 from portal.order_entry import addressing
 from portal.order_entry.json_format.source import JsonSource
 from portal.order_entry.json_format.writing import Json, write_message
-from portal.order_entry.sheets.columns import COLUMNS, REQUIRED
+from portal.order_entry.sheets.columns import COLUMNS, FALLBACKS, REQUIRED
 from portal.order_entry.sheets.rows import RowReader, SheetRow
 from portal.orders.values import Details, OrderHeader, OrderLine
 from portal.partners.models import Partnership
@@ -67,7 +67,7 @@ class SheetSource(JsonSource):
 
     def _read(self, data: bytes) -> list[Json]:
         tables = read_tables(data, self._cover["name"], COLUMNS)
-        sheet = find_header(tables, COLUMNS, REQUIRED)
+        sheet = find_header(tables, COLUMNS, REQUIRED, fallbacks=FALLBACKS)
         for table in (each for each in tables if each.rows and each is not sheet.table):
             self._warn(f'The sheet "{table.name}" was not read: it has no order lines.')
         if sheet.unread:

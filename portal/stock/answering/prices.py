@@ -32,6 +32,9 @@ def compare(catalog: Catalog, buyer_id: int, line: OrderLine, item: Item, pieces
         return PriceDifference("Your list has no price for this buyer.")
     if not line.basis and pieces == item.pieces_per_unit and listed == line.price:
         return None
+    if not listed and line.price:
+        # Stock systems write 0 for an item that has no price, so the line is not drafted as free.
+        return PriceDifference(f"Your list's price is 0; the order has {formats.price(line.price)}.")
     per_unit = (
         f"{formats.price(listed)} {'each' if item.unit == units.EACH else f'per {units.unit_words(item.unit, 1)}'}"
     )
@@ -45,11 +48,13 @@ def compare(catalog: Catalog, buyer_id: int, line: OrderLine, item: Item, pieces
     gap = abs(Fraction(line.price) - exact)
     if gap * 10**12 <= exact:
         return None
+    theirs = formats.price(line.price)
     if ours != listed:
         basis = basis_words(line.basis) or f"per {units.unit_words(line.unit, 1)}"
         per_unit += f", which is {formats.price(ours)} {basis}"
+        theirs += f" {basis}"
     return PriceDifference(
-        f"Your price is {per_unit}; the order has {formats.price(line.price)}.",
+        f"Your price is {per_unit}; the order has {theirs}.",
         ours.normalize(formats.EXACT) if Fraction(ours) == exact else None,
         is_tolerated=gap * 100 <= exact * Fraction(catalog.item_list.price_tolerance),
     )

@@ -25,6 +25,9 @@ _ROUNDED_BY_EXCEL = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+|[0-9]E\+[0-9]+", re.IG
 _FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!)|=.+")
 _BARCODE = re.compile(r"[0-9]{6,14}|[0-9]{9}X")
 _DAYS = re.compile(r"([0-9]{1,4})(?:[.,]0+)? ?(?:d|days?)?", re.IGNORECASE)
+_PRICE_HEADING = re.compile(r".*price(?:per)?(.+)")
+# In these, "per 100" can only mean 100 of the unit. Beside a case it may mean 100 pieces, and beside meters M is one.
+_MEASURES = ("FT", "YD", "LB", "KG", "GA", "LT")
 
 
 class _ListNotation(Notation):
@@ -45,6 +48,8 @@ class Cells:
     def __init__(self, sheet: Headed, told: Mapping[str, str], currency: str) -> None:
         self._notation = _ListNotation(sheet, told)
         self._currency = currency
+        self._price_per = price_per_in(sheet.heading("price"))
+        self._deducts = deducts_allocated(sheet)
 
     def identifier(self, record: Record, column: str) -> str:
         text = record.text(column)
@@ -69,13 +74,24 @@ class Cells:
         return pack or None
 
     def available(self, record: Record, unit: str) -> Decimal | None:
-        return self._number(record, "available", unit or units.EACH)
+        """None for an item that is not active, whose orders then wait for a person."""
+        available = self._number(record, "available", unit or units.EACH)
+        active = record.text("active")
+        if folded(active) not in columns.YES | columns.NO:
+            raise Refusal(f'Under Active, write yes or no, not "{active[:40]}".')
+        if available is None or (active and folded(active) in columns.NO):
+            return None
+        allocated = self._number(record, "allocated", unit or units.EACH) if self._deducts else None
+        # Some systems write what is allocated with a minus sign.
+        return available - abs(allocated) if allocated else available
 
-    def price(self, record: Record) -> Decimal | None:
+    def price(self, record: Record, unit: str) -> Decimal | None:
+        """For one `unit`."""
         price = self._number(record, "price", self._currency)
         if price is not None and price < 0:
             raise Refusal("The price cannot be negative.")
-        return price
+        per = record.text("price per") or self._price_per
+        return price / _units_priced(per, unit or units.EACH) if price and per else price
 
     def restock_date(self, record: Record) -> date | None:
         return self._notation.day(record, "restock date")
@@ -113,6 +129,34 @@ class Cells:
         if number is not None and digits_in(number) > MOST_DIGITS:
             raise Refusal(f'The {name} "{record.text(column)[:40]}" has more than {MOST_DIGITS} digits.')
         return number
+
+
+def price_per_in(heading: str) -> str:
+    """The count in a heading such as "Price per 100", or an empty string."""
+    found = _PRICE_HEADING.fullmatch(folded(heading))
+    return found[1] if found and found[1] in columns.PRICE_COUNTS else ""
+
+
+def counts_on_hand(sheet: Headed) -> bool:
+    """Its figure may include what is allocated, as one that is called "available" does not."""
+    return "available" in sheet.positions and "available" not in folded(sheet.heading("available"))
+
+
+def deducts_allocated(sheet: Headed) -> bool:
+    return "allocated" in sheet.positions and counts_on_hand(sheet)
+
+
+def _units_priced(per: str, unit: str) -> int:
+    # Folding drops points, so it would make 100 of "1.00". And "1.000" has two readings.
+    whole = re.sub(r"[.,]0{1,2}$", "", per)
+    name = folded(whole).removeprefix("per")
+    count = None if "." in whole else columns.PRICE_COUNTS.get(name)
+    if count == 1 or units.are_same(units.code_of("each" if name == "e" else name) or "", unit):
+        return 1
+    if count and (units.is_piece(unit) or unit in _MEASURES):
+        return count
+    one = "piece" if units.is_piece(unit) else units.unit_words(unit, 1)
+    raise Refusal(f'A price per "{per[:40]}" cannot be converted into the price of one {one}. Give that price.')
 
 
 def checked_barcode(text: str) -> str:

@@ -14,7 +14,10 @@ COLUMNS = {
     "restock date": ["Restock", "Next delivery", "Back in stock", "Available date"],
     "lead days": ["Lead time", "Lead time days"],
     "price": ["Unit price"],
+    "price per": ["Price basis", "Price unit", "Price UOM", "Per"],
+    "currency": [],
     "status": ["Item status"],
+    "active": ["Is active"],
     "discontinued": [],
     "replacement": ["Replaced by", "Replacement item"],
     "buyer": ["Customer"],
@@ -25,8 +28,17 @@ FALLBACKS = {
     "item": ["SKU", "Part number", "Part no", "Part", "Product code", "Article", "Article number"],
     "description": ["Name", "Product name", "Item name", "Title"],
     "available": ["On hand", "Qty on hand", "Quantity on hand", "In stock", "Stock", "Quantity", "Qty"],
+    "allocated": ["Committed", "Reserved", "Qty allocated", "Allocated qty", "Qty committed", "On sales order"],
     "restock date": ["ETA"],
+    "price": [
+        *("List price", "Sell price", "Selling price", "Sales price", "Net price", "Price each", "Price per unit"),
+        *("Price per 100", "Price per 1000", "Price per C", "Price per M", "Price per hundred", "Price per thousand"),
+        *("Price/100", "Price/1000", "Price/C", "Price/M"),
+    ],
 }
+# How many units a price is for, without the "per".
+PRICE_COUNTS = {"1": 1, "unit": 1, "10": 10, "100": 100, "c": 100, "hundred": 100}
+PRICE_COUNTS |= {"1000": 1000, "m": 1000, "thousand": 1000}
 
 DISCONTINUED = frozenset(("discontinued", "disc", "obsolete", "eol", "endoflife"))
 CURRENT = frozenset(("", "active", "current", "available", "instock", "outofstock", "new", "ok", "live"))

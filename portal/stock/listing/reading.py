@@ -12,9 +12,10 @@ from portal.core import limits
 from portal.core.errors import Refusal
 from portal.core.formats import and_more
 from portal.core.tables import Headed, Record, Table, find_header, read_tables
+from portal.core.tables.headers import folded, spellings
 from portal.partners.models import Organisation
 from portal.stock.listing import columns
-from portal.stock.listing.cells import DESCRIPTION_LENGTH, Cells
+from portal.stock.listing.cells import DESCRIPTION_LENGTH, Cells, counts_on_hand, deducts_allocated, price_per_in
 from portal.stock.models import key_of, list_of
 
 MOST_ERRORS = 100
@@ -28,7 +29,7 @@ _FACTS = {
     "is_discontinued": "status",
     "replacement": "replacement",
 }
-# A remark in a heading, as in "Price (per 100)", that would change what every figure under it means.
+# A remark in a heading, as in "Price (cents)", that would change what every figure under it means.
 _OTHER_SCALES = {
     "price": (r"\d|per (c|m|hundred|thousand|dozen|case)\b|cents", "the price of one unit"),
     "available": (r"\d|thousand|case", "the quantity in the unit of each row"),
@@ -82,10 +83,29 @@ def read_items(tables: list[Table], supplier: Organisation, told: Mapping[str, s
     sheet = find_header(tables, columns.COLUMNS, ["item"], fallbacks=columns.FALLBACKS)
     if not sheet.records:
         raise Refusal(f"{sheet.table.name} has a header, but no items. Nothing was loaded.")
-    for column, (pattern, meant) in _OTHER_SCALES.items():
-        if re.search(pattern, sheet.remark(column), re.IGNORECASE):
-            raise Refusal(f'The column "{sheet.heading(column)}" must give {meant}. Convert it, and rename it.')
+    _require_plain_headings(sheet)
     return _Reader(sheet, supplier, told or {}).read()
+
+
+def _require_plain_headings(sheet: Headed) -> None:
+    """Refuses a list that would be read wrongly, or would stop prices being checked, for want of a heading."""
+    for column, (pattern, meant) in _OTHER_SCALES.items():
+        is_converted = column == "price" and price_per_in(sheet.heading(column))
+        if re.search(pattern, sheet.remark(column), re.IGNORECASE) and not is_converted:
+            raise Refusal(f'The column "{sheet.heading(column)}" must give {meant}. Convert it, and rename it.')
+    prices = [name for name in sheet.unread if "price" in folded(name)]
+    if prices and "price" not in sheet.positions:
+        raise Refusal(
+            f'The column "{prices[0][:40]}" may hold your prices. Call the column with the price of one unit Price, '
+            "or delete the price columns to have no prices checked."
+        )
+    loose = spellings(columns.FALLBACKS)
+    allocated = [name for name in sheet.unread if loose.get(folded(name)) == "allocated"]
+    if allocated and counts_on_hand(sheet):
+        raise Refusal(
+            f"The columns {' and '.join(allocated[:5])} may each be part of what is on hand. "
+            "Add a column called Available, with what can be promised."
+        )
 
 
 class _Reader:
@@ -94,6 +114,8 @@ class _Reader:
         self._told = told
         remark, item_list = sheet.remark("price"), list_of(supplier)
         stated = remark if re.fullmatch("[A-Z]{3}", remark) and remark not in ("NET", "VAT") else ""
+        named = (record.text("currency").upper() for record in sheet.records if "currency" in sheet.positions)
+        stated = stated or next((code for code in named if re.fullmatch("[A-Z]{3}", code)), "")
         self._reading = Reading(currency=stated, notices=_notices(sheet))
         self._cells = Cells(sheet, told, stated or (item_list.currency if item_list else ""))
         self._buyers = _Buyers(supplier)
@@ -121,7 +143,7 @@ class _Reader:
         if first != record.number:
             whose = f" for {record.text('buyer')}" if named else ""
             raise Refusal(f"{new.number} is listed{whose} in row {first} too. Keep one of the rows.")
-        price = self._cells.price(record)
+        price = self._cells.price(record, new.unit or self._reading.entries.get(key, new).unit)
         buyers_number = self._cells.identifier(record, "buyer item")
         entry = self._reading.entries.setdefault(key, new)
         if entry is not new:
@@ -139,6 +161,9 @@ class _Reader:
             raise Refusal("It has more cells than the header. Put quotation marks around a value that has a comma.")
         if not (number := cells.identifier(record, "item")):
             raise Refusal("It has no item number.")
+        if (currency := record.text("currency")) and currency.upper() != self._reading.currency:
+            expected = self._reading.currency or "three letters, such as USD"
+            raise Refusal(f'The currency "{currency[:40]}" must be {expected}. A list has one currency.')
         unit = cells.unit(record)
         return Entry(
             row=record.number,
@@ -194,8 +219,15 @@ class _Buyers:
 
 def _notices(sheet: Headed) -> list[str]:
     notices = []
-    if sheet.unread:
-        notices.append(f"These columns were not read: {', '.join(name[:40] for name in sheet.unread[:20])}.")
+    unread = list(sheet.unread)
+    if deducts_allocated(sheet):
+        notices.append(
+            f"What is available is {sheet.heading('available')[:40]} less {sheet.heading('allocated')[:40]}."
+        )
+    elif "allocated" in sheet.positions:
+        unread.append(sheet.heading("allocated"))
+    if unread:
+        notices.append(f"These columns were not read: {', '.join(name[:40] for name in unread[:20])}.")
     if "available" not in sheet.positions:
         notices.append("There is no column called Available, so every order will be left for a person.")
     if "price" not in sheet.positions:

@@ -58,7 +58,7 @@ def test_every_bad_row_is_named_and_the_last_list_stands(world):
     [
         ("Thing,Available\nA,1\n", "names the columns Item"),
         ("Item,Available\n", "no items"),
-        ("Item,Price (per 100)\nA,3\n", "must give the price of one unit"),
+        ("Item,Price (cents)\nA,3\n", "must give the price of one unit"),
         ("Item,Lead time (weeks)\nA,3\n", "must give calendar days"),
     ],
 )
