@@ -142,6 +142,8 @@ class Facts:
     answered: AnsweredLine
     action: Action
     makes_up = False
+    # The reply refuses a change whole, which has no form in which to give a date or a number.
+    only_restates = False
 
     def __init__(self, known: Mapping[str, str] | None = None) -> None:
         self.known = dict(known or {})
@@ -158,6 +160,10 @@ class Facts:
         if (of_line := _OF_LINE.get(name)) and source.kind != "element":
             return of_line(self.answered)
         return self.known[name] if name in self.known else self.beyond(source)
+
+    def is_given_up(self) -> bool:
+        """Whether the line's rejected quantity is the buyer's doing, and no rep's."""
+        return self.answered.answer.agreed
 
     def beyond(self, source: Source) -> str | None:
         return None
@@ -195,6 +201,11 @@ class OrderFacts(Facts):
         if self._line_segments is None or self._line_segments.owner is not self.answered.line:
             self._line_segments = Segments(self.answered.line, self.originals)
         return self._line_segments
+
+    def is_given_up(self) -> bool:
+        promise = self.answer.lines.get(self.answered.line.key)
+        is_shortfall = promise is not None and all(each.status != ActionStatus.REJECTED for each in promise.actions)
+        return is_shortfall or super().is_given_up()
 
     def beyond(self, source: Source) -> str:
         name = source.name

@@ -148,7 +148,7 @@ class Filler:
 
     def _instead_of_nothing(self, slot: Slot) -> str:
         """No rep is asked why a quantity is rejected that the buyer itself gave up."""
-        if slot.source.name != "action.reason" or slot.table is None or not self.facts.answered.answer.agreed:
+        if slot.source.name != "action.reason" or slot.table is None or not self.facts.is_given_up():
             self.lacks.append(lacks.empty(slot.source, is_partnerships=self._is_partnerships(slot)))
             return ""
         if OTHER not in slot.table:

@@ -74,7 +74,7 @@ class ReplyWriter:
         walker.told = set()
         # A cancelled order has no dates or numbers left to ask a rep for.
         is_void = all(each.answer.actions[0].status == DELETED for each in facts.lines)
-        walker.lenient = is_void and (layout.states_deletions or layout.kind == "865")
+        walker.lenient = facts.only_restates or (is_void and (layout.states_deletions or layout.kind == "865"))
         header, summary = walker.header(), walker.section(layout.summary)
         if not facts.lines and layout.kind == "855" and walker.lacks:
             return Reply()

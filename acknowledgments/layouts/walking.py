@@ -60,7 +60,7 @@ class Walker(Filler):
         layout, facts = self.layout, self.facts
         facts.answered, self.found = answered, []
         actions = answered.answer.actions
-        self.lenient = not is_sent or actions[0].status in (DELETED, CHANGE_REFUSED)
+        self.lenient = not is_sent or facts.only_restates or actions[0].status in (DELETED, CHANGE_REFUSED)
         chosen = self.holds(layout.lines_when) if layout.lines_when else True
         self.told = set()
         rows = self.section(layout.line) if chosen is not False else []

@@ -84,6 +84,7 @@ def lay_out(plan: Plan, beginning: Row, loops: Sequence[Loop], profile: Profile,
     }
     originals = originals_of(change.order, then=change.source if plan.accepted else None)
     facts = _ChangeFacts(header, lines, answer, profile, True, today, originals, known=known, change=change)
+    facts.only_restates = not plan.accepted
     facts.loops = {id(each): loop for each, loop in zip(lines, loops, strict=True)}
     supplement = Supplement.of(answer)
     facts.ship_from = supplement.message.get("parties", {}).get("shipFrom", supplement.ship_from)

@@ -1,11 +1,13 @@
 """Revisions and replies to changes, where a layout can say less than was promised."""
 
 import re
+from decimal import Decimal
 
 import pytest
 
 from changeorders import decisions
 from changeorders.previews import preview_reply
+from changeorders.raising import Wish
 from changeorders.replying import replies
 from changeorders.replying.documents import what_the_buyer_gets
 from changeorders.replying.draft_subject import open_change_draft
@@ -101,3 +103,26 @@ def test_without_a_catch_all_the_refusal_says_what_an_admin_must_add(world):
     decisions.decide(order, {1: decisions.Decision("cancel")}, by=world.actor(world.buyer))
     with pytest.raises(Refusal, match="table cause has no code under “other”"):
         replies.accept(order, by=world.actor(world.rep))
+
+
+def test_a_quantity_that_the_buyer_cuts_in_the_portal_has_the_catch_all_reason(world):
+    order = demanding_order(world, other="OTH")
+    decisions.decide(order, {1: decisions.Decision("modify", Wish(quantity=Decimal(80)))}, by=world.actor(world.buyer))
+    reply = replies.accept(order, by=world.actor(world.rep)).reply
+    assert written(reply, "ACK", "N9")[:3] == ["ACK*IB*80*EA*068*20310301", "ACK*IR*20*EA", "N9*TD*OTH"]
+
+
+def test_a_change_can_be_rejected_though_only_the_865_needs_a_number_and_a_date(world):
+    own = {
+        "header": [LAYOUT["header"][0] + "***{answer.number}"],
+        "action": [LAYOUT["action"][0] + "*068*{action.ship_date}"],
+    }
+    profile = build_profile({"name": "own", "title": "Own", "tables": TABLES, "layout": {"865": LAYOUT | own}})
+    save_profile(profile, replaces=0, by=SYSTEM)
+    world.configure("own", change_quantity="new")
+    order, rep = world.order(), world.actor(world.rep)
+    world.answer(order)
+    world.change("POC*2*QD*20**CA")
+    with pytest.raises(Refusal, match="needs your order number"):
+        replies.accept(order, by=rep)
+    assert written(replies.reject(order, by=rep).reply, "ACK") == ["ACK*AC*40*CA"]

@@ -97,7 +97,9 @@ def test_a_draft_with_a_fault_opens_in_the_editor_with_it_on_its_row(admin):
     url = reverse("profile-draft")
     page = admin.post(url, {"order": "\n".join(ORDER), "reply": "BAK*54*AD*H-2210*20310106"})
     assert "Mend this in the editor" in words(page)
-    opened = admin.post(url, controls(page) | {"step": "edit"})
+    assert "No code is guessed" in words(admin.post(url, controls(page) | {"step": "edit"}))
+    codes = {f"q_{each.key}": each.answer for each in page.context["draft"].guesses}
+    opened = admin.post(url, controls(page) | codes | {"step": "edit"})
     assert fault_on("855-header-0", opened).startswith("BAK01 (purpose) is")
 
 
