@@ -90,7 +90,7 @@ def test_changes_are_answered_in_turn_and_once(world, supplier):
     assert (accepted[0][:9], accepted[2]) == ("BCA*00*AT", "ACK*IA*150*EA")
     assert refusal(supplier.post(first, {"decision": "reject"})) == (409, "Change 1 has been answered already.")
     rejected = reply_of(supplier, supplier.post(second, {"decision": "reject", "note": "Already packed"}))
-    assert (rejected[0][:9], rejected[2]) == ("BCA*00*RJ", "MSG*Already packed")
+    assert (rejected[0][:9], rejected[2]) == ("BCA*00*RD", "MSG*Already packed")
 
 
 def test_a_change_is_answered_by_line_and_the_terms_stay(world, supplier):

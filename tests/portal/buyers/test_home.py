@@ -72,7 +72,7 @@ def test_a_price_per_hundred_is_valued_as_such(world):
 def test_exceptions_within_the_tolerances_are_not_at_risk(world):
     world.configure(tolerance_days_late=10)
     with at(0):
-        world.answer(world.order(header=WANTED), SPLIT)
+        world.answer(world.order(header=WANTED), line(act("accepted", 60), act("backordered", 40, None, "2031-04-11")))
         found = shown(world.client(world.buyer).get("/overview/"))
     assert (found["To decide"], found["Value at risk"], found["Backordered"]) == ("0", "None", "1")
 

@@ -6,6 +6,7 @@ from portal.comments import posting
 from portal.partners import audit
 from portal.partners.actors import SYSTEM
 from tests.portal.buyers.reading import WANTED
+from tests.support import edi
 from tests.support.world import act, line
 
 
@@ -52,8 +53,12 @@ def test_reports_take_the_same_queries_for_more_orders_and_suppliers(world):
 def test_listening_costs_a_batch_of_events_no_more_than_one_event(world, settings):
     settings.MAIL_ENABLED = True
 
+    documents = world.ingest(edi.wrap("850", *(edi.order_set(po=f"B{n}") for n in range(100))))
+
     def record(count):
-        events = [audit.event(SYSTEM, "order.received", f"order:{n}", "", after={"file": 1}) for n in range(count)]
+        events = [
+            audit.event(SYSTEM, "order.received", each.thread, "", after={"file": 1}) for each in documents[:count]
+        ]
         return queries(lambda: audit.record_all(events))
 
     assert record(100) == record(1)

@@ -52,11 +52,11 @@ def test_an_order_and_a_change_are_answered_and_settled(world, buyer):
     assert [each.kind for each in sent] == ["997", "855", "997", "865"]
     answer, change_reply = (each for each in sent if not each.is_receipt)
     assert (answer.receipt, answer.findings, change_reply.receipt) == ("accepted", [], "accepted")
-    # mock-edi lists only some acknowledgment types. It accepts the 865, with a remark on AT (accepted).
-    assert [(each["tag"], each["element"]) for each in change_reply.findings] == [("BCA", 2)]
-    assert (edi.segments(change_reply, "BCA")[0][2], edi.grammar_errors(change_reply)) == ("AT", [])
+    assert change_reply.findings == []
+    # The short line is still not agreed, so the change is accepted with a difference.
+    assert (edi.segments(change_reply, "BCA")[0][2], edi.grammar_errors(change_reply)) == ("AC", [])
     assert buyer.unacknowledged() == []
-    # The short line is the one disagreement that was meant.
+    # The short line is the one disagreement that was meant, and both replies state it.
     disagreements = buyer.expect("GET", "/_mock/disagreements")
-    assert [(each["rule"], each["line"]) for each in disagreements] == [("confirmed-less", "2")]
+    assert [(each["rule"], each["line"]) for each in disagreements] == [("confirmed-less", "2")] * 2
     assert [each.quantity for each in world.refresh(order).open_lines()] == [80, 40]
