@@ -91,7 +91,7 @@ def _price_text(price: Decimal | None) -> str:
     return formats.price(price).replace(",", "")
 
 
-def _typed_number(text: str, unit: str) -> Decimal | None:
+def typed_number(text: str, unit: str) -> Decimal | None:
     """Takes thousands separators, and the expected unit or currency. "1,20" may be a slip for 1,200, so is refused."""
     if (plain := read_number(text)) is not None or not text:
         return plain
@@ -101,7 +101,7 @@ def _typed_number(text: str, unit: str) -> Decimal | None:
 
 
 def typed_quantity(text: str, line: OrderLine) -> Decimal | None:
-    return _typed_number(text, line.unit)
+    return typed_number(text, line.unit)
 
 
 def balance(entry: LineEntry, before: LineEntry, line: OrderLine, remainder_choice: str) -> LineEntry:
@@ -139,7 +139,7 @@ class _Parser:
 
     def number(self, text: str, name: str, field: str, part: int | None = None) -> Decimal | None:
         unit = self.currency if part is None else self.line.unit
-        number = _typed_number(text, unit)
+        number = typed_number(text, unit)
         if text and number is None:
             advice = "without commas, and with a point for decimals" if "," in text else "as a plain number"
             if unit and foreign_unit(text, unit):

@@ -23,6 +23,7 @@ from portal.core.errors import Forbidden, Refusal
 from portal.orders import lifecycle
 from portal.orders.models import Order
 from portal.orders.requested import request_for
+from portal.orders.values import OrderLine
 from portal.partners.access import actor_of
 
 # Each line has five fields, and a request may have a thousand.
@@ -48,6 +49,11 @@ def _unavailable(request: HttpRequest, order: Order, move: lifecycle.Move) -> Ht
         messages.info(request, reason)
         return redirect(order)
     return None
+
+
+def _about(order: Order, line: OrderLine) -> dict[str, Any]:
+    """What a line's form is told of its line."""
+    return {"prefix": str(line.key), "name": f"Line {line.label}", "unit": line.unit, "currency": order.currency}
 
 
 def _errors(forms: Sequence[Form], refusal: str) -> dict[str, Any]:
@@ -79,8 +85,7 @@ def decide(request: HttpRequest, order_id: int) -> HttpResponse:
     otherwise = verb if verb in _FOR_ALL else ""
     data = request.POST if otherwise or verb == "lines" else None
     rows = [
-        (each, DecisionForm(data, prefix=str(each.line.key), name=f"Line {each.line.label}", otherwise=otherwise))
-        for each in exceptions[:_MOST_LINES]
+        (each, DecisionForm(data, **_about(order, each.line), otherwise=otherwise)) for each in exceptions[:_MOST_LINES]
     ]
     rest, note, refusal = exceptions[_MOST_LINES:], NoteForm(data), ""
     forms = [*(form for _, form in rows), note]
@@ -108,11 +113,9 @@ def raise_change(request: HttpRequest, order_id: int) -> HttpResponse:
     page = Paginator([line for line in state.open_lines if line.matches(text)], _PAGE_SIZE).get_page(
         request.GET.get("page")
     )
-    rows = [
-        (line, request_for(state.header, line), LineChangeForm(data, prefix=str(line.key), name=f"Line {line.label}"))
-        for line in page
-    ]
-    dates, added, note, refusal = DatesForm(data), NewLineForm(data, prefix="new"), NoteForm(data), ""
+    rows = [(line, request_for(state.header, line), LineChangeForm(data, **_about(order, line))) for line in page]
+    dates, note, refusal = DatesForm(data), NoteForm(data), ""
+    added = NewLineForm(data, prefix="new", currency=order.currency)
     forms = [dates, *(form for _, _, form in rows), added, note]
     if all(form.is_valid() for form in forms) and not reviews.wants_form(request):
         try:

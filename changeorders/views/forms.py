@@ -6,7 +6,9 @@ from typing import Any
 
 from django import forms
 
+from acknowledgments.drafting.entries import typed_number
 from acknowledgments.rules import NOTE_LENGTH
+from acknowledgments.typed_numbers import foreign_unit
 from changeorders import values
 from changeorders.decisions import Decision
 from changeorders.raising import Wish
@@ -14,12 +16,29 @@ from changeorders.values import LineRequest
 from portal.x12.values import PRICE_DIGITS, QUANTITY_DIGITS, read_date, write_date
 
 
+class _Figure(forms.DecimalField):
+    """Takes `1,200` and `$3.50`, as the answer form does. `unit` is the only unit or currency that it may name."""
+
+    unit = ""
+
+    def to_python(self, value: Any) -> Decimal | None:
+        text = str(value or "").strip()
+        if self.unit and foreign_unit(text, self.unit):
+            raise forms.ValidationError(f"Write it in {self.unit}, as on the order.")
+        number = typed_number(text, self.unit)
+        return super().to_python(text if number is None else number)
+
+
+def _expect(form: forms.Form, **units: str) -> None:
+    for name, field in form.fields.items():
+        if isinstance(field, _Figure):
+            field.unit = units.get(name, "")
+
+
 def _number(label: str, digits: int) -> forms.DecimalField:
     widget = forms.TextInput({"inputmode": "decimal", "size": 8})
-    wrong = {"invalid": "Write a plain number, with a point for decimals and no commas."}
-    return forms.DecimalField(
-        label=label, required=False, min_value=0, max_digits=digits, widget=widget, error_messages=wrong
-    )
+    wrong = {"invalid": "Write a plain number, with a point for decimals."}
+    return _Figure(label=label, required=False, min_value=0, max_digits=digits, widget=widget, error_messages=wrong)
 
 
 def _real_date(day: Any) -> None:
@@ -60,8 +79,9 @@ class WishForm(DatesForm):
 
     field_order = ["quantity", "price", "ship", "delivery"]
 
-    def __init__(self, *args: Any, name: str, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, name: str, unit: str = "", currency: str = "", **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        _expect(self, quantity=unit, price=currency)
         self.name = name
 
 
@@ -111,6 +131,10 @@ class NewLineForm(forms.Form):
         error_messages={"invalid": "Use a two-letter code, such as EA or CA."},
     )
     price = _number("Price", PRICE_DIGITS)
+
+    def __init__(self, *args: Any, currency: str = "", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        _expect(self, price=currency)
 
     def clean(self) -> None:
         if any(self.cleaned_data.get(name) for name in ("item", "description", "quantity", "price")):

@@ -20,6 +20,12 @@ class FieldChange:
     before: list[str]
     after: list[str]
 
+    @property
+    def added_notes(self) -> list[str]:
+        """The new notes, where the earlier ones all stand."""
+        kept = len(self.before)
+        return self.after[kept:] if self.label == "Notes" and kept and self.after[:kept] == self.before else []
+
 
 @dataclass(frozen=True, slots=True)
 class LineChange:

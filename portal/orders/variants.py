@@ -63,6 +63,10 @@ def group_variants(variants: Iterable[Variant]) -> Mapping[Variant, int]:
     return {variant: numbers[tuple(map(variant.is_same, distinct))] for variant in distinct}
 
 
+def color_and_size(ids: ProductIds) -> ProductIds:
+    return tuple((kind, value) for kind, value in ids if _TRAITS.get(kind) in ("color", "size"))
+
+
 def telling_ids(ids: ProductIds) -> ProductIds:
     """The ids that tell a person which variant this is."""
     return tuple((kind, value) for kind, value in ids if kind in _TRAITS)

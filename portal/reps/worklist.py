@@ -198,7 +198,7 @@ def describe(rows: Sequence[Line]) -> list[OpenLine]:
         author = ""
         answered = None
         if saved and saved.is_started and row.since <= saved.draft.revision:
-            author = str(saved.user or "Your item list")
+            author = str(saved.user or "your item list")
             answer, _ = parse_entry(stored_json.load(LineEntry, saved.entry), line, header.currency)
             answered = AnsweredLine(line, request, answer) if answer and saved.is_answered else None
         target = Target(order.pk, row.key, revision, saved.version if saved else 0)

@@ -105,6 +105,13 @@
     }
   });
 
+  // Modify opens its fields, and what is typed next belongs in them. Arrow keys, whose `detail` is 0, pass on.
+  document.addEventListener("click", (event) => {
+    if (event.detail && event.target.matches('.decision input[value="modify"]')) {
+      event.target.closest(".decision").querySelector(".wish input").focus();
+    }
+  });
+
   // A date "changes" with each digit of its year, so it is saved when whole, or when it is left.
   const isHalfDate = (field) => field.type === "date" && (field.validity.badInput || /^0/.test(field.value));
   document.addEventListener("change", (event) => {

@@ -95,3 +95,12 @@ def test_enter_in_the_reason_does_not_reject_a_change(world, browse):
     click(page, "Reject and send")
     arrive(page, "Change 1 is rejected.")
     assert Change.objects.get().reply_note == "Already packed"
+
+
+def test_what_is_typed_after_modify_lands_in_the_quantity(world, browse):
+    order, page = world.order(), browse(world.buyer)
+    world.answer(order, line(act("backordered", 100, "2031-02-03")))
+    page.goto(f"/orders/{order.pk}/decide/")
+    page.locator('[name="1-verdict"][value=modify]').click()
+    page.keyboard.type("40")
+    assert page.locator('[name="1-quantity"]').input_value() == "40"

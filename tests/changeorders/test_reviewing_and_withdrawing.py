@@ -93,3 +93,45 @@ def test_what_cannot_be_withdrawn(world, order, buyer, rep):
     world.change("POC*2*CA*30*30*CA")
     with pytest.raises(Refusal, match="from your own system"):
         withdraw_change(order.changes.last(), by=buyer)
+
+
+GLOVES = [
+    *("PO1*1*100*PR*6.4**VA*WG-200*BO*Tan*IZ*L", "PID*F****Glove", "SDQ*PR*92*0014*60*0027*40"),
+    *("PO1*2*50*PR*6.4**VA*WG-200*BO*Black*IZ*L", "PID*F****Glove"),
+]
+
+
+def test_pages_that_decide_on_a_line_say_which_color_and_stores_it_is_for(world, buyer):
+    order = world.order(GLOVES)
+    world.answer(order, line(act("backordered", 100, "2031-02-03")), line(act("backordered", 50, "2031-02-03")))
+    client, rep = world.client(world.buyer), world.client(world.rep)
+    decide = reverse("decide", args=[order.pk])
+    with_stores = [client.get(decide), client.get(reverse("order-change", args=[order.pk]))]
+    review = client.post(decide, {"do": "accept", "review": "1", "seen": raising.mark_of(order)})
+    owed = rep.get(reverse("promises"))
+    with_stores.append(rep.get(decisions.decide_all(order, accept=False, by=buyer).get_absolute_url()))
+    for page in map(text_of, [*with_stores, review, owed]):
+        assert "Color Tan · Size L" in page
+        assert "Color Black · Size L" in page
+    assert all("0014: 60 PR" in text_of(page) for page in with_stores)
+
+
+def test_a_buyer_types_figures_as_a_rep_does(world):
+    order, client = world.order(header=["CUR*BY*USD"]), world.client(world.buyer)
+    url, data = reverse("order-change", args=[order.pk]), {"seen": raising.mark_of(order)}
+    refused = text_of(client.post(url, {**data, "1-quantity": "12 CA", "1-price": "€3.50", "2-quantity": "1,20"}))
+    assert "Line 1: Write it in EA" in refused
+    assert "Line 1: Write it in USD" in refused
+    assert "Line 2: Write a plain number" in refused
+    client.post(url, {**data, "1-quantity": "1,200", "1-price": "$3.50"})
+    changed = order.changes.get().effect.lines[0].after
+    assert (changed.quantity, changed.price) == (1200, Decimal("3.50"))
+
+
+def test_a_note_on_a_change_stands_apart_from_the_orders_own_notes(world, buyer):
+    order = world.order(header=["N9*L1*NOTE", "MSG*Book a dock"])
+    world.answer(order, line(act("backordered", 100, "2031-02-03")))
+    change = decisions.decide(order, {1: decisions.Decision("accept")}, note="Call me first", by=buyer)
+    page = text_of(world.client(world.rep).get(change.get_absolute_url()))
+    assert "Added: Call me first" in page
+    assert "Book a dock" not in page
