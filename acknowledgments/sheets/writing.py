@@ -15,6 +15,7 @@ from acknowledgments.typed_numbers import number_readings
 from acknowledgments.values import SUBSTITUTED, ActionStatus, Answer
 from portal.core import stored_json
 from portal.core.tables import write_csv, write_xlsx
+from portal.orders.facts import with_variant
 from portal.orders.matching import LineFinder
 from portal.orders.models import Order
 from portal.orders.requested import request_for
@@ -88,7 +89,7 @@ def _rows(order: Order, drafted: Mapping[int, LineEntry]) -> Iterator[Sequence[o
     for line in lines:
         ref = source.with_key(line.key) if len(finder.numbered(line.label)) > 1 else str(source)
         request = request_for(order.header, line)
-        asked = (line.label, line.item, line.description, line.quantity, line.unit, line.price)
+        asked = (line.label, line.item, with_variant(line.description, line.ids), line.quantity, line.unit, line.price)
         about = (order.number, order.release, order.partnership.buyer.name, *asked, request.delivery or request.ship)
         entry = drafted.get(line.key) or (entry_from(promises[line.key], line) if line.key in promises else None)
         if entry is None:

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from portal.core.formats import day, money, price, quantity
 from portal.orders import values
+from portal.orders.variants import color_and_size
 from portal.x12 import price_bases
 from portal.x12.definitions.codes import CODES, words
 from portal.x12.values import read_number
@@ -81,6 +82,11 @@ def prices_apart(line: values.OrderLine) -> list[tuple[str, str]]:
 
 def id_words(ids: values.ProductIds) -> str:
     return " · ".join(f"{_label('product_id', kind, 'Id')} {value}" for kind, value in ids)
+
+
+def with_variant(name: str, ids: values.ProductIds) -> str:
+    """`name`, followed by the color and size that the ids give."""
+    return " · ".join(filter(None, [name, id_words(color_and_size(ids))]))
 
 
 def party_lines(party: values.Party) -> list[str]:

@@ -18,6 +18,7 @@ from portal.buyers.models import Backorder
 from portal.buyers.scope import Scope
 from portal.buyers.selectors import with_names
 from portal.core.paging import window
+from portal.orders.facts import with_variant
 from portal.orders.models import Order
 
 _SPANS = {
@@ -94,6 +95,7 @@ def _rows(listed: QuerySet[Backorder]) -> Iterator[list[object]]:
         yield [
             *(row.promised, promise.ship_date, promise.delivery_date, promise.days_late),
             *(order.partnership.supplier.name, order.number, order.release, line.line_id or str(line.key), line.item),
-            *(line.description, promise.quantity, line.quantity, line.unit, row.value, order.currency),
+            with_variant(line.description, line.ids),
+            *(promise.quantity, line.quantity, line.unit, row.value, order.currency),
             *(REASONS.get(promise.reason, ""), "yes" if promise.agreed else "no"),
         ]

@@ -3,7 +3,7 @@
 from django import template
 
 from portal.core.formats import money
-from portal.orders import amounts, facts, splits, variants
+from portal.orders import amounts, facts, splits
 from portal.orders.models import Line, Order
 from portal.orders.values import OrderLine
 
@@ -17,17 +17,13 @@ register.filter(facts.line_facts)
 @register.filter
 def item_words(line: OrderLine | Line) -> str:
     """Its item number, with the color and size that tell it from other lines of the style."""
-    return _with_variant(line.item, line)
+    return facts.with_variant(line.item, line.ids)
 
 
 @register.filter
 def line_name(line: OrderLine | Line) -> str:
     """For where a line is named without its item number."""
-    return _with_variant(line.description or line.item, line)
-
-
-def _with_variant(name: str, line: OrderLine | Line) -> str:
-    return " · ".join(filter(None, [name, facts.id_words(variants.color_and_size(line.ids))]))
+    return facts.with_variant(line.description or line.item, line.ids)
 
 
 @register.filter

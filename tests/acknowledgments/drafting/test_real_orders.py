@@ -188,3 +188,10 @@ def test_an_upgrade_gives_each_color_the_history_that_is_its_own(world):
     assert ["Rejected as discontinued" in rows[key] for key in (1, 2, 3)] == [True, False, False]
     assert ["3 Mar 2099" in rows[key] for key in (1, 2, 3)] == [False, True, False]
     assert ItemHistory.objects.get(restock_ship_date__isnull=False).backordered_at == blue.backordered_at
+
+
+def test_an_answer_sheet_says_which_color_each_row_is_for(world):
+    order = world.order(["PO1*1*10*EA*5**VA*TEE-1*BO*Red*IZ*L", "PID*F****Tee", "PO1*2*10*EA*5**VA*TEE-1*BO*Blue"])
+    sheet = world.client(world.rep).get(reverse("sheet-download"), {"order": order.pk, "format": "csv"}).getvalue()
+    assert "TEE-1,Tee · Color Red · Size L,10".encode() in sheet
+    assert b"TEE-1,Color Blue,10" in sheet
