@@ -21,7 +21,7 @@ class _Figure(forms.DecimalField):
 
     unit = ""
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         text = str(value or "").strip()
         if self.unit and foreign_unit(text, self.unit):
             raise forms.ValidationError(f"Write it in {self.unit}, as on the order.")

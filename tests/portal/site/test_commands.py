@@ -38,7 +38,7 @@ def test_order_goes_through_its_whole_life(installation):
     run("decide", edi.PO, "--accept")
     assert run("change", edi.PO, "--accept").stdout == ""
     run("ingest", file("change.edi", edi.change_860("POC*2*DI")))
-    assert edi.acks(run("change", edi.PO, "--accept").stdout) == [("ID", "40")]
+    assert edi.acks(run("change", edi.PO, "--accept").stdout) == [("ID", "40"), ("IB", "100")]
     run("export", edi.PO, "--format", "pdf", "--output", "confirmation.pdf")
     assert (installation.folder / "confirmation.pdf").read_bytes().startswith(b"%PDF")
     run("mark_received", edi.PO)
