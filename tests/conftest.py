@@ -5,6 +5,7 @@ import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, settings
 
+from portal.site.garbage_collection import collect_less_often
 from tests.support.browser import browse, chromium  # noqa: F401
 from tests.support.processes import Installation
 
@@ -47,11 +48,19 @@ def installation(migrated_data, tmp_path):
 
 
 def pytest_configure(config):
+    collect_less_often()
     config.addinivalue_line("markers", "database: uses the test database, so it is worth running on each kind")
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
+    _mark_database_tests(items)
+    yield
+    # Tests of real processes mostly wait. Started first, they overlap the others instead of trailing after them.
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/faults/", "tests/portal/site/")))
+
+
+def _mark_database_tests(items):
     for item in items:
         fixtures = set(item.fixturenames)
         # A browser test is slow, and its subject is the page.

@@ -4,6 +4,7 @@ import os
 import sys
 import textwrap
 
+from portal.site.garbage_collection import collect_less_often
 from portal.version import VERSION
 
 _HELP_WORDS = ("help", "--help", "-h")
@@ -26,6 +27,8 @@ def main() -> None:
         for name in ("CELERY_BROKER_URL", "ACKLINE_URL", "ACKLINE_ALLOWED_HOSTS"):
             os.environ.pop(name, None)
 
+    # Before the imports, which make most of a short command's objects.
+    collect_less_often()
     import django
     from django.core.management import execute_from_command_line, get_commands
 

@@ -118,9 +118,9 @@ def test_change_page_shows_the_stores_that_move_and_the_price(world):
     order = answered(world, STORES)
     world.change("POC*1*QI*100*10*EA", "SDQ*EA*92*0102*40")
     text = text_of(world.client(world.rep).get(order.changes.get().get_absolute_url()))
-    assert "Stores (2 unchanged)" in text
-    assert "0102: 40 EA" in text
-    assert "0101" not in text
+    assert "Stores (2 unchanged) was 0102: 30 EA → now 0102: 40 EA" in text
+    # The line's own split names each store once.
+    assert text.count("0101") == 1
     assert "110 EA at 2.00" in text
 
 
