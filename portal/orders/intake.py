@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from portal.core import stored_json
 from portal.core.formats import counted
+from portal.core.inserting import insert_all
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument
@@ -144,7 +145,7 @@ def _store(new: Sequence[tuple[Arrival, Order]]) -> None:
         Revision(order=order, number=1, header=stored_json.dump(arrival.value.header), source=arrival.document)
         for arrival, order in new
     )
-    Line.objects.bulk_create((Line.of(line, order) for arrival, order in new for line in arrival.value.lines), 2000)
+    insert_all(Line, (Line.of(line, order) for arrival, order in new for line in arrival.value.lines))
     events = []
     for arrival, order in new:
         arrival.applied(order.thread)

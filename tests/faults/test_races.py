@@ -13,6 +13,7 @@ from acknowledgments.drafting.review import review
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.values import Answer, reject_line
 from portal.core.errors import Refusal, Stale
+from portal.core.prepared import Prepared
 from portal.exchange import transport_setup
 from portal.exchange.claims import Claim
 from portal.exchange.models import InboundDocument, OutboundDocument
@@ -66,6 +67,8 @@ def unlock(monkeypatch):
         monkeypatch.setattr(
             QuerySet, "select_for_update", lambda rows, **how: rows.all() if rows.model is model else lock(rows, **how)
         )
+        # A prepared query would keep the SQL that it was first compiled to, with or without the lock.
+        monkeypatch.setattr(Prepared, "__call__", lambda query, *shape, **values: list(query._build(*shape, **values)))
 
     return patch_out
 

@@ -76,7 +76,7 @@ def test_json_gives_fields_and_gets_them_back(world):
     use_layout(world, **DEMANDING)
     order, given = world.order(), Given("S1", date(2031, 2, 3))
     message = {"purchaseOrderNumber": "7001", "status": "accepted"}
-    for fields, reason in (({"mode": "X"}, "must be one of M"), ({"speed": "1"}, 'no field called "speed"')):
+    for fields, reason in (({"mode": "X"}, "must be one of .*M \\(Truck"), ({"speed": "1"}, 'no field called "speed"')):
         with pytest.raises(Refusal, match=reason):
             submit_json(order, message | {"fields": fields}, by=SYSTEM, given=given)
     assert b'"mode": "H"' in export_json(

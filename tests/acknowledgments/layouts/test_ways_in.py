@@ -51,7 +51,7 @@ def test_a_sheet_gives_the_number_and_a_field_and_its_download_has_them(world, o
     ("data", "said"),
     [
         (sheet(second="S2,"), 'Row 3: An order has one "Your order number", but its rows give "S1" and "S2"'),
-        (sheet("S1,Air"), "Row 2: “Transport” must be one of M"),
+        (sheet("S1,Air"), "Row 2: “Transport” must be one of .*M \\(Truck"),
         (sheet("4.5E+11,M"), "Row 2: The spreadsheet has rounded"),
         (sheet().replace(b"Transport", b"Speed"), 'does not ask for "Field: Speed"'),
     ],
