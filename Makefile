@@ -24,7 +24,7 @@ demo: .venv/product-installed
 	$(BIN)/ackline demo --port $(PORT)
 
 test: install
-	$(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 check: install
 	$(BIN)/ruff check .

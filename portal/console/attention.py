@@ -88,7 +88,7 @@ def _failing_mailbox(transport: Transport) -> Item:
     assert mailbox is not None
     since = mailbox.failing_since or mailbox.polled_at or timezone.now()
     url = reverse("transport", args=[transport.pk])
-    return Item(since, "Files are not coming in", transport.partnership, mailbox.problem, "Check the transport", url)
+    return Item(since, "The mailbox has a problem", transport.partnership, mailbox.problem, "Check the transport", url)
 
 
 def _outgoing(find: Callable[[], QuerySet[OutboundDocument]], by: str) -> Callable[[], QuerySet[OutboundDocument]]:

@@ -64,6 +64,12 @@
     if (target.closest("form.line .part")) unfolded.add(target.form);
   });
 
+  // htmx takes a button that only has the focus for the one that was pressed. A save that had to wait its turn would
+  // then split or clear the line, because the rep happened to be tabbing past that button.
+  document.addEventListener("htmx:configRequest", ({ detail }) => {
+    if (detail.elt.matches("form.line")) delete detail.parameters.do;
+  });
+
   document.addEventListener("htmx:beforeSend", (event) => {
     const line = event.detail.elt.closest("form.line");
     if (line) sentChoice.set(line, choiceOf(line, 0));

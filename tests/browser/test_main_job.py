@@ -194,3 +194,15 @@ def test_error_pages_are_accessible(world, browse):
     for path, status in (("/orders/999999/", 404), ("/inbox/", 403)):
         assert page.goto(path).status == status
         assert_accessible(page)
+
+
+def test_save_that_leaves_while_clear_has_the_focus_clears_nothing(world, browse):
+    rep = browse(world.rep)
+    rep.goto(f"/orders/{world.order().pk}/answer/")
+    rep.locator("#line-1 [name='0-choice'][value=onHold]").evaluate("choice => choice.click()")
+    expect(rep.locator("#bar")).to_contain_text("1 of 2 answered")
+    rep.locator("#line-1").get_by_role("button", name="Clear").focus()
+    with rep.expect_request("**/lines/1/") as save:
+        rep.locator("#line-1").dispatch_event("change")
+    assert save.value.post_data_json["0-choice"] == "onHold"
+    assert "do" not in save.value.post_data_json

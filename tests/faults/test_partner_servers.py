@@ -79,4 +79,4 @@ def test_an_sftp_server_that_stalls_after_the_sign_in_gives_the_embedded_worker_
         database.run_module("tests.faults.wiring", "", json.dumps(van.settings), **partner.environment)
         with Embedded(database, **partner.environment, ACKLINE_TRANSPORT_TIMEOUT_SECONDS="1") as site:
             wait_for(lambda: database.count("exchange_mailbox WHERE failures > 0 AND claimed_until IS NULL"), "the cut")
-            assert "Files are not coming in" in site.visitor("admin").get("/inbox/").text
+            assert "The mailbox has a problem" in site.visitor("admin").get("/inbox/").text
