@@ -1,6 +1,5 @@
 """Works out which of a line's schedules a change means."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -10,6 +9,7 @@ from changeorders.resolving.ambiguities import LineQuestions
 from changeorders.values import LineRequest, Option
 from portal.core import formats
 from portal.orders.requested import DELIVERY_DATES, SHIP_DATES, due_schedules
+from portal.orders.splits import sum_of, sums_by_date_type
 from portal.orders.values import OrderLine, Schedule
 
 Schedules = tuple[Schedule, ...]
@@ -40,11 +40,11 @@ def new_schedules(
             f"would be for {formats.quantity(quantity)}, but with this change its schedules do not add up to that."
         )
     options = [
-        Option(name, f"{words}: {formats.quantity(_total(schedules))} in all")
+        Option(name, f"{words}: {formats.quantity(sum_of(schedules))} in all")
         for name, (words, schedules) in (fitting or readings).items()
     ]
     _, schedules = readings[questions.ask("schedules", question, options[:_MOST_OPTIONS])]
-    return _total(schedules) or quantity, schedules
+    return sum_of(schedules) or quantity, schedules
 
 
 def _readings(old: Schedules, named: Schedules) -> dict[str, tuple[str, Schedules]]:
@@ -91,14 +91,7 @@ def _moved(old: Schedules, moving: Iterable[Schedule], kind: str, day: date) -> 
 
 def _adds_up(schedules: Schedules, quantity: Decimal) -> bool:
     """The same units may be scheduled once under each kind of date."""
-    by_kind: dict[str, Decimal] = defaultdict(Decimal)
-    for each in schedules:
-        by_kind[each.kind] += each.quantity or 0
-    return _total(schedules) == quantity or set(by_kind.values()) == {quantity}
-
-
-def _total(schedules: Schedules) -> Decimal:
-    return sum((each.quantity or Decimal(0) for each in schedules), Decimal(0))
+    return sum_of(schedules) == quantity or set(sums_by_date_type(schedules)) == {quantity}
 
 
 def _in_order(schedules: Iterable[Schedule]) -> Schedules:
