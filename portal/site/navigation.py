@@ -19,6 +19,7 @@ class Link:
     url: str
     is_current: bool
     count: int = 0
+    moves_to_menu: bool = False
 
 
 _Entry = tuple[str, str, Callable[[Actor], object]]
@@ -41,6 +42,8 @@ _MAIN: tuple[_Entry, ...] = (
     ("New order", "order-new", lambda actor: actor.buyers & actor.acts_for),
     ("Upload", "upload", lambda actor: actor.can_upload),
 )
+# A phone's top bar has no room for these, so there they are in the menu.
+_MOVE_TO_MENU = ("people", "upload")
 _MENU: tuple[_Entry, ...] = (
     ("Your account", "account", lambda actor: True),
     ("E-mail settings", "mail-settings", lambda actor: True),
@@ -70,4 +73,5 @@ def _links(request: HttpRequest, entries: tuple[_Entry, ...]) -> list[Link]:
 
 def _link(request: HttpRequest, label: str, route: str) -> Link:
     url = reverse(route)
-    return Link(label, url, request.path.startswith(url), attention.total() if route == "attention" else 0)
+    count = attention.total() if route == "attention" else 0
+    return Link(label, url, request.path.startswith(url), count, moves_to_menu=route in _MOVE_TO_MENU)

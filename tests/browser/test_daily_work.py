@@ -43,6 +43,11 @@ def test_filters_fold_on_a_phone_and_printing_leaves_out_the_navigation(world, b
     click(page, "Filters")
     assert folded < PHONE["height"] / 4 < page.get_by_role("search").bounding_box()["height"]
 
+    bar = page.get_by_role("navigation", name="Main")
+    assert bar.evaluate("bar => bar.offsetHeight < 50 && bar.scrollWidth <= bar.clientWidth")
+    page.locator(".top summary").click()
+    expect(page.get_by_role("link", name="Upload")).to_be_visible()
+
     page.emulate_media(media="print")
     expect(page.get_by_role("navigation", name="Main")).to_be_hidden()
     expect(page.get_by_role("search")).to_be_hidden()
