@@ -7,11 +7,14 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.db import transaction
+from django.utils import timezone
 
 from acknowledgments.assessment import AnsweredLine
+from acknowledgments.drafting.line_warnings import far_dates
 from acknowledgments.drafting.review import warnings_for
 from acknowledgments.drafting.subjects import Question
 from acknowledgments.models import Promise
+from acknowledgments.rules import about
 from acknowledgments.values import Action, ActionStatus, Answer
 from portal.core.errors import Refusal, Stale
 from portal.orders.lifecycle import Status
@@ -85,6 +88,8 @@ def propose(order: Order, parts: Collection[Promise], news: News, *, by: Actor) 
     keys = {part.key for part in parts}
     pairs = [(replace(each, answer=earlier.lines[each.line.key]), each) for each in lines if each.line.key in keys]
     warnings = [message for key, message in warnings_for(question, lines) if not key or key in keys]
+    today = timezone.localdate(timezone=order.partnership.zone)
+    warnings += [about(each.line, far.message) for _, each in pairs for far in far_dates(each, today)]
     return Revision(order, [], answer, pairs, warnings)
 
 

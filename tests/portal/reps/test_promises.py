@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from acknowledgments.drafting import drafts
 from acknowledgments.drafting.subjects import Question
@@ -40,6 +43,14 @@ def test_list_is_by_promised_date_and_ends_with_the_order(world, orders):
     assert listed(world.outsider) == []
     mark_received(orders[1], by=world.actor(world.buyer))
     assert listed() == ["A1"]
+
+
+def test_review_warns_of_a_date_months_from_the_one_asked_for(world):
+    soon = timezone.localdate() + timedelta(days=10)
+    order = world.order(["PO1*1*100*EA*2.5**VN*HINGE-6", f"DTM*002*{soon:%Y%m%d}"])
+    world.answer(order, line(act("backordered", 100, soon.isoformat())))
+    page, _ = review(world.client(world.rep), {"status": "backordered", "ship": soon + timedelta(days=304)})
+    assert "about 10 months after the date asked for" in page
 
 
 def test_many_are_revised_at_once_and_the_rest_of_each_answer_stands(world, orders):
