@@ -19,15 +19,17 @@ def is_acceptance(answered: AnsweredLine) -> bool:
 def doubts(
     order: Order, accepted: Sequence[AnsweredLine], histories: Mapping[str, list[ItemHistory]], today: date
 ) -> Iterator[tuple[int, str]]:
-    """Each with its line's key."""
+    """Each with its line's key. What the order's own answers said of an item is being revised, and is no doubt."""
     passed = [(day, each.line.key) for each in accepted for day in _deadlines(each) if day < today]
     if passed:
         day, key = min(passed)
         yield key, f"The date that the buyer asked for, {formats.day(day)}, has passed."
+    own_answers = order.acknowledgments.values_list("submitted_at", flat=True)
     for each in accepted:
         line = each.line
         memories = memories_of(order, line, histories[line.item], today) if histories.get(line.item) else []
-        if memory := next((memory for memory in memories if not memory.superseded), None):
+        standing = (memory for memory in memories if not memory.superseded and memory.at not in own_answers)
+        if memory := next(standing, None):
             yield line.key, f"Line {line.label}, {line.item}: {memory.fact[0].lower()}{memory.fact[1:]}"
 
 
@@ -40,7 +42,7 @@ def marked_as_no_order(order: Order) -> str:
 
 def _deadlines(answered: AnsweredLine) -> Iterator[date]:
     """The dates that an acceptance confirms, where it gives none of its own."""
-    request = answered.request
-    action = answered.answer.actions[0]
-    if not (action.ship_date or action.delivery_date):
-        yield from filter(None, (request.ship, request.delivery, request.cancel_after))
+    for action in answered.answer.actions:
+        if not (action.ship_date or action.delivery_date):
+            request = answered.request_of(action)
+            yield from filter(None, (request.ship, request.delivery, request.cancel_after))

@@ -89,8 +89,8 @@ def require_as_ordered(record: Record, line: OrderLine, request: Request | None,
             raise _typed_over(record, column, shown, own.capitalize())
     if request and _is_filled(record, "wanted by"):
         answered = [day for name in ("ship date", "delivery date") for day in days_in(record, name, today)]
-        if not days_in(record, "wanted by", today) & {request.delivery, request.ship, *answered}:
-            wanted = formats.day(request.delivery or request.ship)
+        if not days_in(record, "wanted by", today) & {*request.days, *answered}:
+            wanted = formats.day(request.first.delivery or request.first.ship)
             raise _typed_over(record, "wanted by", wanted, "Ship date or Delivery date")
 
 

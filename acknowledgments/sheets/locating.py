@@ -59,7 +59,7 @@ def _clues(record: Record, header: OrderHeader | None, today: date) -> Iterator[
     if prices := numbers_in(record, "order price"):
         yield lambda line: line.price in prices
     if header and (days := days_in(record, "wanted by", today)):
-        yield lambda line: bool(days & {request_for(header, line).delivery, request_for(header, line).ship})
+        yield lambda line: bool(days & request_for(header, line).days)
 
 
 def _quantity(record: Record) -> Decimal | None:

@@ -88,7 +88,7 @@ def _rows(order: Order, drafted: Mapping[int, LineEntry]) -> Iterator[Sequence[o
     finder, source = LineFinder(lines), Ref(order.pk, order.revision)
     for line in lines:
         ref = source.with_key(line.key) if len(finder.numbered(line.label)) > 1 else str(source)
-        request = request_for(order.header, line)
+        request = request_for(order.header, line).first
         asked = (line.label, line.item, with_variant(line.description, line.ids), line.quantity, line.unit, line.price)
         about = (order.number, order.release, order.partnership.buyer.name, *asked, request.delivery or request.ship)
         entry = drafted.get(line.key) or (entry_from(promises[line.key], line) if line.key in promises else None)

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from portal.core.formats import day, money, price, quantity
 from portal.orders import values
+from portal.orders.requested import Request
 from portal.orders.variants import color_and_size
 from portal.x12 import price_bases
 from portal.x12.definitions.codes import CODES, words
@@ -72,6 +73,17 @@ def basis_of(line: values.OrderLine) -> str:
 
 def price_words(line: values.OrderLine) -> str:
     return "" if line.price is None else _joined((price(line.price), basis_of(line)), " ")
+
+
+def wanted_words(request: Request) -> str:
+    """Such as "wanted by 5 Jan 2031". Empty where no date is asked for."""
+    first = request.first
+    if not (first.delivery or first.ship):
+        return ""
+    words = f"wanted by {day(first.delivery)}" if first.delivery else f"to ship by {day(first.ship)}"
+    if not request.schedules:
+        return words
+    return f"the first of {len(request.schedules)} parts {words}, the last by {day(request.schedules[-1].day)}"
 
 
 def prices_apart(line: values.OrderLine) -> list[tuple[str, str]]:

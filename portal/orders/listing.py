@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 
 from portal.orders.requested import request_for
 from portal.orders.values import OrderHeader, OrderLine, Party
@@ -20,7 +19,7 @@ def first_wanted(header: OrderHeader, lines: Sequence[OrderLine]) -> tuple[date 
         requests.append(request_for(header))
     days = []
     for request in requests:
-        first = request.of_unit(Decimal(0))
+        first = request.first
         days += [(day, ships) for day, ships in ((first.ship, True), (first.delivery, False)) if day]
     return min(days, default=(None, False))
 

@@ -37,6 +37,16 @@ class Request:
         """All that a promise's dates are measured against."""
         return self.ship_from, self.ship, self.delivery_from, self.delivery, self.cancel_after, self.schedules
 
+    @property
+    def first(self) -> "Request":
+        """What is asked of the first unit. With several schedules, `ship` and `delivery` are those of the last."""
+        return self.of_unit(Decimal(0))
+
+    @property
+    def days(self) -> set[date]:
+        """Every day on which some of the line is to ship or arrive."""
+        return set(filter(None, (self.ship, self.delivery, *(each.day for each in self.schedules))))
+
     def days_late(self, ship: date | None, delivery: date | None) -> int:
         """How far a promise falls behind the request; 0 if it does not."""
         # The day that the buyer asks for is never late, whatever its other dates say.

@@ -12,6 +12,7 @@ register = template.Library()
 for _words in (amounts.amount_note, facts.basis_of, facts.id_words, facts.prices_apart, splits.split_warnings):
     register.filter(_words)
 register.filter(facts.line_facts)
+register.filter(facts.wanted_words)
 
 
 @register.filter

@@ -6,6 +6,7 @@ import pytest
 from django.core.management.sql import emit_post_migrate_signal
 from django.urls import reverse
 
+from acknowledgments.answer_files import submit_file
 from acknowledgments.assessment import assess
 from acknowledgments.history.item_history import ItemHistory
 from acknowledgments.pdf.entries import entries_of
@@ -105,6 +106,42 @@ def test_what_bears_on_the_answer_is_outside_the_fold(world):
         for text in ("Ship to Store 42", "0027: 30 EA", "deliver by 3 Feb 2031", "Keep dry"):
             assert text in unfolded
         assert "250.00 in all" in folded
+
+
+def scheduled(world, first):
+    return world.order(["PO1*1*100*EA*2.5**VN*HINGE-6", f"SCH*60*EA***002*{first}", "SCH*40*EA***002*20310303"])
+
+
+def test_scheduled_line_is_wanted_by_its_first_date(world):
+    order = scheduled(world, "20310203")
+    assert "3 Feb 2031 first of 2; last 3 Mar 2031" in text_of(opened(world, order).page)
+    change_page = world.client(world.buyer).get(reverse("order-change", args=[order.pk]))
+    assert "the first of 2 parts wanted by 3 Feb 2031, the last by 3 Mar 2031" in text_of(change_page)
+    sheet = world.client(world.rep).get(reverse("sheet-download"), {"order": order.pk, "format": "csv"}).getvalue()
+    assert (b"2031-02-03" in sheet, b"2031-03-03" in sheet) == (True, False)
+
+
+@pytest.mark.parametrize("wanted", ["2031-02-03", "2031-03-03"])
+def test_a_sheet_may_repeat_any_date_of_a_schedule(world, wanted):
+    order = scheduled(world, "20310203")
+    sheet = f"Line,Action,Quantity,Wanted by\n1,Accept,100,{wanted}\n".encode()
+    submit_file(order, sheet, "answer.csv", by=world.actor(world.rep))
+    assert world.promises(order) == {"1": "100 accepted"}
+
+
+def test_accepting_warns_when_the_first_schedule_has_passed(world):
+    form = opened(world, scheduled(world, "20200203"))
+    assert "The date that the buyer asked for, 3 Feb 2020, has passed." in text_of(form.on_all("accept"))
+
+
+def test_revising_a_backorder_warns_only_of_another_orders(world):
+    first, second = world.order(po="A1"), world.order(po="A2")
+    world.answer(first, line(act("backordered", 100, "2099-02-03")))
+    form = opened(world, first)
+    form.save(1, choice="accepted", ship="")
+    assert "backordered on" not in text_of(form.review())
+    world.answer(second, line(act("backordered", 100, "2099-03-03")))
+    assert "until 3 Mar 2099" in text_of(form.review())
 
 
 def test_no_code_stands_bare():
