@@ -16,6 +16,7 @@ from acknowledgments.models import current_acknowledgment
 from changeorders.models import Change
 from changeorders.raising import mark_of
 from changeorders.replying.replies import why_not_now
+from changeorders.withdrawing import withdraw_change
 from portal.api import bodies, calls, order_json, responses
 from portal.api.calls import Cursor, Limit, Words, described, reply, token_of
 from portal.core.errors import Stale
@@ -45,11 +46,15 @@ def _order(request: HttpRequest, order_id: int) -> Order:
 
 
 def _move(
-    request: HttpRequest, order_id: int, move: Move, make: Callable[[Order, bytes], Made], remarks: Sequence[str] = ()
+    request: HttpRequest,
+    order_id: int,
+    move: Move | None,
+    make: Callable[[Order, bytes], Made],
+    remarks: Sequence[str] = (),
 ) -> HttpResponse:
     """Makes a move once, under the order's lock, so that the body is read against the order that it will change.
 
-    `make` may add to `remarks`.
+    `make` may add to `remarks`. With no `move`, it is a buyer's, and `make` alone says whether it is allowed.
     """
     actor = token_of(request).actor
     partnership = _order(request, order_id).partnership
@@ -61,7 +66,7 @@ def _move(
 
     def effect() -> responses.Outcome:
         order = updates.lock_order(order_id)
-        if reason := lifecycle.why_not(move, order.standing):
+        if move and (reason := lifecycle.why_not(move, order.standing)):
             raise Stale(reason)
         change, document = make(order, body)
         return {
@@ -155,6 +160,22 @@ def answer_change(request: HttpRequest, order_id: int, change_id: int) -> HttpRe
         return change, change.reply
 
     return _move(request, order_id, Move.REPLY, make, remarks)
+
+
+@router.post(
+    "/orders/{id:order_id}/changes/{id:change_id}/withdrawal",
+    url_name="change-withdrawal",
+    **described({201: responses.Outcome}, 404, body={}),
+)
+def withdraw(request: HttpRequest, order_id: int, change_id: int) -> HttpResponse:
+    """For a buyer: takes back a decision, change or cancel made in the portal, until the supplier has answered it."""
+    change = get_object_or_404(_order(request, order_id).changes.only("order"), pk=change_id)
+
+    def make(order: Order, body: bytes) -> Made:
+        withdraw_change(change, by=token_of(request).actor)
+        return order.changes.get(pk=change_id), None
+
+    return _move(request, order_id, None, make)
 
 
 @router.post(

@@ -4,6 +4,7 @@ import json
 
 from django.test import Client
 
+from changeorders import decisions
 from tests.acknowledgments.json_format.messages import message
 from tests.permissions.table import SIGN_IN, Route
 from tests.portal.api.callers import Caller
@@ -40,6 +41,11 @@ def change(scene):
     return [scene.order.pk, scene.order.changes.get().pk]
 
 
+def decided(scene):
+    answered(scene)
+    return [scene.order.pk, decisions.decide_all(scene.order, accept=True, by=scene.world.actor(scene.world.buyer)).pk]
+
+
 def posted(scene):
     return [Caller(scene.world.partnership.buyer).upload(edi.order_850()).json()["id"]]
 
@@ -63,6 +69,7 @@ ROUTES = [
     api("acknowledgment", "GET", (404, 200, 200, 200), answered),
     api("acknowledgment", "POST", (404, 403, 201, 403), order, message()),
     api("change-reply", "POST", (404, 403, 201, 403), change, {"decision": "accept"}),
+    api("change-withdrawal", "POST", (404, 403, 403, 201), decided),
     api("decision", "POST", (404, 403, 403, 201), answered, {"decision": "accept"}),
     api("received", "POST", (404, 403, 403, 201), answered),
     api("documents", "POST", (403, 403, 403, 201), body=edi.order_850()),

@@ -130,6 +130,32 @@ def test_the_buyer_decides_the_supplier_confirms_and_the_buyer_closes(world, buy
     assert buyer.post(f"orders/{order.pk}/received").json()["order"]["status"] == "received"
 
 
+def test_the_buyer_withdraws_its_decision_until_it_is_answered(world, buyer, supplier):
+    order = world.order()
+    world.answer(order, line(act("backordered", 100)))
+
+    def decide(decision):
+        change_id = buyer.post(f"orders/{order.pk}/decision", {"decision": decision}).json()["changeId"]
+        return f"orders/{order.pk}/changes/{change_id}"
+
+    first = decide("accept")
+    outcome = buyer.post(f"{first}/withdrawal").json()
+    assert (outcome["order"]["status"], outcome["document"]) == ("acceptedWithChanges", None)
+    assert buyer.post(f"{first}/withdrawal").headers["Idempotent-Replayed"] == "true"
+    second = decide("accept")
+    assert second != first
+    supplier.post(f"{second}/reply", {"decision": "accept"})
+    status, reason = refusal(buyer.post(f"{second}/withdrawal"))
+    assert (status, "can no longer be withdrawn" in reason) == (409, True)
+
+
+def test_a_change_from_the_buyers_system_is_not_withdrawn_here(world, buyer):
+    world.answer(order := world.order())
+    world.change("POC*1*QI*150**EA")
+    status, reason = refusal(buyer.post(f"orders/{order.pk}/changes/{order.changes.get().pk}/withdrawal"))
+    assert (status, "came from your own system" in reason) == (422, True)
+
+
 def test_an_answer_sheet_is_an_answer_too(world, supplier):
     sheet = "Line,Action,Quantity\n1,Accept,100\n2,Backorder,40\n"
     outcome = supplier.post(f"orders/{world.order().pk}/acknowledgment", sheet, content_type="text/csv")
