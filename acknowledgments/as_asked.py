@@ -65,7 +65,8 @@ def _restated(header: OrderHeader, promise: AnsweredLine, asked: Asked, profile:
     view = replace(view, answer=replace(answer, actions=tuple(actions), price=price))
     undecided = promise.exceptions - promise.agreed_to
     answer = with_agreement(view, FACETS - undecided)
-    return replace(view, answer=answer, is_unordered=key in asked.added)
+    in_portal = promise if promise.line.details.stores != line.details.stores else None
+    return replace(view, answer=answer, is_unordered=key in asked.added, in_portal=in_portal)
 
 
 def _as_rejected(header: OrderHeader, line: OrderLine, reduction: Reduction) -> AnsweredLine:

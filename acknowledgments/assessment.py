@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from acknowledgments.reasons import REASONS
-from acknowledgments.store_shares import share_words, with_true_shares
+from acknowledgments.store_shares import confirmed_by_store, share_words, with_true_shares
 from acknowledgments.values import ITEM, PRICE, SUPPLY, Action, ActionStatus, Answer, LineAnswer
 from portal.core import formats
 from portal.orders.facts import id_words
@@ -33,12 +33,16 @@ class Part:
 
 @dataclass(frozen=True, slots=True)
 class AnsweredLine:
-    """`is_unordered` marks, in a reply, a line that was added in the portal."""
+    """`is_unordered` marks, in a reply, a line that was added in the portal.
+
+    `in_portal` is given, in a reply, where the portal's line has other quantities for its stores than this one.
+    """
 
     line: OrderLine
     request: Request
     answer: LineAnswer
     is_unordered: bool = False
+    in_portal: "AnsweredLine | None" = None
 
     @classmethod
     def of(cls, header: OrderHeader, line: OrderLine, answer: LineAnswer) -> "AnsweredLine":
@@ -80,6 +84,14 @@ class AnsweredLine:
         """What will never come: rejected, or left short."""
         coming = self.answered_quantity - self.quantity_in(ActionStatus.REJECTED)
         return max(self.line.quantity - coming, Decimal(0))
+
+    @property
+    def by_store(self) -> dict[str, Decimal]:
+        """What each store gets in all, backorders included. Empty where the answer does not tell."""
+        if self.in_portal is None:
+            return confirmed_by_store(self.line, self.answer)
+        confirmed = self.in_portal.by_store
+        return {each.store: Decimal(0) for each in self.line.details.stores if confirmed} | confirmed
 
     def quantity_in(self, status: str) -> Decimal:
         return sum((action.quantity for action in self.answer.actions if action.status == status), Decimal(0))

@@ -95,6 +95,8 @@ def _agreement(answered: AnsweredLine) -> LineRequest:
     )
     if len(actions) == 1 and _can_take_in_dates(answered, actions[0]):
         wish = replace(wish, ship=actions[0].ship_date, delivery=actions[0].delivery_date)
+    if wish.quantity != answered.line.quantity and wish.quantity == answered.confirmed_quantity:
+        wish = replace(wish, stores=tuple(answered.by_store.items()))
     request = raising.edit_line(answered.line, wish, AGREE)
     if len(actions) == 1 and actions[0].substitute:
         return replace(request, code=values.OTHER_ITEM[0], ids=actions[0].substitute)

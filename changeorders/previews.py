@@ -18,6 +18,7 @@ from portal.core.errors import Stale
 from portal.exchange.outbound import outbox
 from portal.orders.comparing import Comparison
 from portal.orders.models import Order
+from portal.orders.splits import schedules_add_up, stores_add_up, sum_of
 from portal.orders.values import total_of
 from portal.x12.decoding import decode
 
@@ -85,6 +86,11 @@ def _likely_slips(effect: LineEffect) -> Iterator[str]:
     if _is_far(before.quantity, after.quantity, _FAR_IN_QUANTITY):
         new, old = formats.quantity(after.quantity), formats.quantity(before.quantity)
         yield f"Line {after.label}: a quantity of {new} is far from the {old} ordered."
+    if stores_add_up(before) and not stores_add_up(after):
+        total, new = formats.quantity(sum_of(after.details.stores)), formats.quantity(after.quantity)
+        yield f"Line {after.label}: its stores add up to {total}, not {new}. Choose Edit to say which stores get what."
+    if schedules_add_up(before) and not schedules_add_up(after):
+        yield f"Line {after.label}: its schedule no longer adds up. Say in the note which date gets what."
     if before.price and after.price is not None and _is_far(before.price, after.price, _FAR_IN_PRICE):
         new, old = formats.price(after.price), formats.price(before.price)
         yield f"Line {after.label}: a price of {new} is far from the order's {old}."

@@ -10,15 +10,17 @@ from django.db.models import Max
 from django.utils import timezone
 
 from acknowledgments.models import current_acknowledgment
+from acknowledgments.store_shares import ordered_by_store
 from changeorders import portal_changes, queue, values
 from changeorders.models import Change
 from changeorders.resolving.resolution import resolve
 from changeorders.values import ChangeRequest, LineRequest, Purpose
-from portal.core import stored_json
+from portal.core import formats, stored_json
 from portal.core.errors import Refusal, Stale
 from portal.orders import lifecycle, updates
 from portal.orders.models import Order
-from portal.orders.values import Details, OrderHeader, OrderLine
+from portal.orders.splits import sum_of
+from portal.orders.values import Details, OrderHeader, OrderLine, StoreQuantity
 from portal.partners.actors import Actor
 from portal.x12.values import PRICE_DIGITS, QUANTITY_DIGITS, digits_in
 
@@ -27,12 +29,16 @@ REQUESTED_SHIP, REQUESTED_DELIVERY = "010", "002"
 
 @dataclass(frozen=True, slots=True)
 class Wish:
-    """New values for a line, or dates for the order; None leaves a value as it is."""
+    """New values for a line, or dates for the order; None leaves a value as it is.
+
+    `stores` has the new quantity of each store that it names. The line's other stores keep theirs.
+    """
 
     quantity: Decimal | None = None
     price: Decimal | None = None
     ship: date | None = None
     delivery: date | None = None
+    stores: tuple[tuple[str, Decimal], ...] = ()
 
     @property
     def dates(self) -> tuple[tuple[str, date], ...]:
@@ -42,20 +48,38 @@ class Wish:
 
 
 def edit_line(line: OrderLine, wish: Wish, stance: str = "") -> LineRequest:
-    """A quantity of zero cancels the line."""
-    for name, number, digits in (("quantity", wish.quantity, QUANTITY_DIGITS), ("price", wish.price, PRICE_DIGITS)):
+    """A quantity of zero cancels the line. Where only stores are given, the quantity is what they all come to."""
+    stores = _stores_after(line, wish)
+    quantity = sum_of(stores) if stores else wish.quantity
+    if wish.quantity not in (None, quantity):
+        total, asked = formats.quantity(quantity), formats.quantity(wish.quantity)
+        raise Refusal(f"Line {line.label}: the stores add up to {total}, but the new quantity is {asked}.")
+    for name, number, digits in (("quantity", quantity, QUANTITY_DIGITS), ("price", wish.price, PRICE_DIGITS)):
         if number is not None and (number < 0 or digits_in(number) > digits):
             raise Refusal(f"Line {line.label}: the {name} cannot be negative or longer than {digits} digits.")
     return LineRequest(
-        values.DELETE if wish.quantity == 0 else values.VALUES_SENT[0],
+        values.DELETE if quantity == 0 else values.VALUES_SENT[0],
         line.line_id,
-        quantity=wish.quantity or None,
+        quantity=quantity or None,
         price=wish.price,
-        details=Details(dates=wish.dates),
+        details=Details(dates=wish.dates, stores=stores if quantity else ()),
         exact=True,
         key=line.key,
         stance=stance,
     )
+
+
+def _stores_after(line: OrderLine, wish: Wish) -> tuple[StoreQuantity, ...]:
+    """Every store of the line, so that the change holds whatever becomes of earlier ones. Empty if it does not tell."""
+    ordered = ordered_by_store(line)
+    named = dict(wish.stores)
+    if len(ordered) == 1 and wish.quantity and not named:
+        named = dict.fromkeys(ordered, wish.quantity)
+    for store, share in named.items():
+        if store not in ordered or share < 0:
+            raise Refusal(f"Line {line.label}: store {store} cannot get {formats.quantity(share)}.")
+    units = {each.store: each.unit for each in line.details.stores}
+    return tuple(StoreQuantity(store, share, units[store]) for store, share in (ordered | named).items() if named)
 
 
 def mark_of(order: Order) -> str:

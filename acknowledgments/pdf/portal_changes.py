@@ -41,6 +41,9 @@ def _remarks(line: OrderLine, header: OrderHeader, asked: Asked) -> Iterator[Rem
 def _differences(line: OrderLine, header: OrderHeader, ordered: OrderLine, theirs: OrderHeader) -> Iterator[str]:
     if (ordered.quantity, ordered.unit) != (line.quantity, line.unit):
         yield f"{formats.quantity(ordered.quantity)} {ordered.unit}"
+    if ordered.details.stores != line.details.stores:
+        shares = (f"{each.store}:\u00a0{formats.quantity(each.quantity)}" for each in ordered.details.stores)
+        yield f"for the stores {' · '.join(shares)}"
     if not set(ordered.ids) <= set(line.ids):
         yield facts.id_words(ordered.ids)
     if (ordered.price, ordered.basis) != (line.price, line.basis):

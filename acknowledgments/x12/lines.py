@@ -1,5 +1,6 @@
 """The segments that answer one line. The 855 and the 865 share them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
@@ -9,7 +10,6 @@ from acknowledgments.layouts.facts import status_code as status_code
 from acknowledgments.layouts.price_basis import on_basis
 from acknowledgments.reasons import REASONS
 from acknowledgments.rules import writable_ids
-from acknowledgments.store_shares import confirmed_by_store
 from acknowledgments.values import Action, ActionStatus
 from portal.orders.values import OrderLine, Pricing
 from portal.partners.profiles import Profile
@@ -76,16 +76,18 @@ def complete_list_prices(line: OrderLine, profile: Profile) -> list[Pricing]:
 
 def store_rows(answered: AnsweredLine, ordered: Sequence[Segment]) -> list[Row]:
     """What each store gets, under the kind of id and the location that the order's own SDQs give it."""
-    left = confirmed_by_store(answered.line, answered.answer)
+    left = answered.by_store
     # An SDQ that a change has merged is written anew, and has lost its kind of id.
     kinds = {segment.at(2) for segment in ordered} - {""}
     usual_kind = kinds.pop() if len(kinds) == 1 else ""
     by_place: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    places = Counter(store for segment in ordered for store, _ in segment.pairs(3)[:_STORES_A_SEGMENT])
     for segment in ordered if left else ():
         pairs = by_place.setdefault((segment.at(2) or usual_kind, segment.at(23)), [])
         for store, wanted in segment.pairs(3)[:_STORES_A_SEGMENT]:
-            # A store that is named twice fills its first place first.
-            share = min(left[store], read_number(wanted) or Decimal(0))
+            # A store that is named twice fills its first place first, and its last place takes the rest.
+            places[store] -= 1
+            share = min(left[store], read_number(wanted) or Decimal(0)) if places[store] else left[store]
             left[store] -= share
             pairs.append((store, write_number(share)))
     rows: list[Row] = []

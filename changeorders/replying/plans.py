@@ -113,6 +113,8 @@ class Planner:
         merged = [self.merges[line.key] for line in self.lines if line.key not in new]
         told_before = as_asked(self.before.header, earlier_lines, self.before.asked, profile)[1]
         told_now = as_asked(state.header, lines, state.asked, profile)[1]
+        tells_stores = self.effect.from_portal and "SDQ" in profile.extras
+        stores_moved = tells_stores and _by_store(told_now) != _by_store(told_before)
         return Plan(
             self.change,
             self.effect,
@@ -123,7 +125,9 @@ class Planner:
             lines=lines,
             refused=refused,
             has_differences=bool(refused) or any(each.needs_decision for each in lines if each.line.key in in_question),
-            promise_changed=_substance(told_now) != _substance(told_before) or not (lines or earlier_lines),
+            promise_changed=stores_moved
+            or _substance(told_now) != _substance(told_before)
+            or not (lines or earlier_lines),
             earlier=self.earlier.lines,
             tolerable=frozenset(own) | {each.later.line.key for each in merged if not each.refused},
             warnings=(*about_reading(self.effect), *cautions.about_promises(merged)),
@@ -210,6 +214,10 @@ def _status(lines: list[AnsweredLine], *, differs: bool) -> Status:
 
 def _rejects(answer: LineAnswer) -> bool:
     return bool(answer.actions) and all(action.status == ActionStatus.REJECTED for action in answer.actions)
+
+
+def _by_store(lines: list[AnsweredLine]) -> object:
+    return {each.line.key: shares for each in lines if (shares := each.by_store)}
 
 
 def _substance(lines: list[AnsweredLine]) -> object:

@@ -55,6 +55,8 @@ def _line(sent: LineEffect, ours: OrderLine | None, whole: Effect) -> OrderLine:
         return line if asks_anew else ours
     if not sent.moves_quantity:
         line = replace(line, quantity=ours.quantity)
+        if line.details.stores == base.details.stores != ours.details.stores:
+            line = replace(line, details=replace(line.details, stores=ours.details.stores))
     if not sent.sets_price and ours.price != base.price:
         line = replace(
             line, price=ours.price, basis=ours.basis, details=replace(line.details, prices=ours.details.prices)

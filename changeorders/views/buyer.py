@@ -1,6 +1,6 @@
 """The pages on which a buyer decides on exceptions, changes an order or cancels it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
 from acknowledgments.drafting.row_input import posted_text
+from acknowledgments.store_shares import ordered_by_store
 from changeorders import decisions, queue, raising, withdrawing
 from changeorders.models import Change
 from changeorders.previews import preview_change
@@ -26,7 +27,9 @@ from portal.orders.requested import request_for
 from portal.orders.values import OrderLine
 from portal.partners.access import actor_of
 
-# Each line has five fields, and a request may have a thousand.
+# A request may have a thousand fields, of which a few are not a line's.
+_MOST_FIELDS = 950
+_FIELDS_A_LINE = 5
 _MOST_LINES = 150
 _PAGE_SIZE = 50
 _FOR_ALL = {"accept": decisions.Decision("accept"), "reject": decisions.Decision("reject")}
@@ -51,9 +54,17 @@ def _unavailable(request: HttpRequest, order: Order, move: lifecycle.Move) -> Ht
     return None
 
 
-def _about(order: Order, line: OrderLine) -> dict[str, Any]:
-    """What a line's form is told of its line."""
-    return {"prefix": str(line.key), "name": f"Line {line.label}", "unit": line.unit, "currency": order.currency}
+def _about(order: Order, lines: Sequence[OrderLine]) -> Iterator[dict[str, Any]]:
+    """What each line's form is told of its line. Stores get fields for as long as the page has room."""
+    room = _MOST_FIELDS - _FIELDS_A_LINE * len(lines)
+    for line in lines:
+        about = {"prefix": str(line.key), "name": f"Line {line.label}", "unit": line.unit, "currency": order.currency}
+        stores = ordered_by_store(line)
+        if 1 < len(stores) <= room:
+            room -= len(stores)
+            yield about | {"stores": stores}
+        else:
+            yield about
 
 
 def _errors(forms: Sequence[Form], refusal: str) -> dict[str, Any]:
@@ -84,9 +95,9 @@ def decide(request: HttpRequest, order_id: int) -> HttpResponse:
     # "accept" and "reject" are for the lines that have no decision of their own.
     otherwise = verb if verb in _FOR_ALL else ""
     data = request.POST if otherwise or verb == "lines" else None
-    rows = [
-        (each, DecisionForm(data, **_about(order, each.line), otherwise=otherwise)) for each in exceptions[:_MOST_LINES]
-    ]
+    shown = exceptions[:_MOST_LINES]
+    abouts = _about(order, [each.line for each in shown])
+    rows = [(each, DecisionForm(data, **about, otherwise=otherwise)) for each, about in zip(shown, abouts, strict=True)]
     rest, note, refusal = exceptions[_MOST_LINES:], NoteForm(data), ""
     forms = [*(form for _, form in rows), note]
     if all(form.is_valid() for form in forms) and not reviews.wants_form(request):
@@ -110,10 +121,13 @@ def raise_change(request: HttpRequest, order_id: int) -> HttpResponse:
     if response := _unavailable(request, order, lifecycle.Move.CHANGE):
         return response
     state, text = queue.projected_state(order), request.GET.get("q", "")
-    page = Paginator([line for line in state.open_lines if line.matches(text)], _PAGE_SIZE).get_page(
-        request.GET.get("page")
-    )
-    rows = [(line, request_for(state.header, line), LineChangeForm(data, **_about(order, line))) for line in page]
+    only = request.GET.get("line", "")
+    found = [line for line in state.open_lines if line.matches(text) and only in ("", str(line.key))]
+    page = Paginator(found, _PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = [
+        (line, request_for(state.header, line), LineChangeForm(data, **about))
+        for line, about in zip(page, _about(order, list(page)), strict=True)
+    ]
     dates, note, refusal = DatesForm(data), NoteForm(data), ""
     added = NewLineForm(data, prefix="new", currency=order.currency)
     forms = [dates, *(form for _, _, form in rows), added, note]

@@ -1,8 +1,10 @@
 """The forms in which a buyer says what it wants."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
+from urllib.parse import quote
 
 from django import forms
 
@@ -13,6 +15,7 @@ from changeorders import values
 from changeorders.decisions import Decision
 from changeorders.raising import Wish
 from changeorders.values import LineRequest
+from portal.core import formats
 from portal.x12.values import PRICE_DIGITS, QUANTITY_DIGITS, read_date, write_date
 
 
@@ -64,7 +67,8 @@ class DatesForm(forms.Form):
 
     @property
     def wish(self) -> Wish:
-        return Wish(*(self.cleaned_data.get(name) for name in ("quantity", "price", "ship", "delivery")))
+        given = self.cleaned_data.get
+        return Wish(given("quantity"), given("price"), given("ship"), given("delivery"))
 
 
 class NoteForm(forms.Form):
@@ -72,17 +76,43 @@ class NoteForm(forms.Form):
 
 
 class WishForm(DatesForm):
-    """`name` says in an error summary which line it is for."""
+    """`name` says in an error summary which line it is for. Each of `stores`, by what it has now, gets a field."""
 
     quantity = _number("New quantity", QUANTITY_DIGITS)
     price = _number("New price", PRICE_DIGITS)
 
     field_order = ["quantity", "price", "ship", "delivery"]
 
-    def __init__(self, *args: Any, name: str, unit: str = "", currency: str = "", **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        name: str,
+        unit: str = "",
+        currency: str = "",
+        stores: Mapping[str, Decimal] | None = None,
+        **kwargs: Any,
+    ) -> None:
         super().__init__(*args, **kwargs)
-        _expect(self, quantity=unit, price=currency)
         self.name = name
+        self._stores = {}
+        for store, now in (stores or {}).items():
+            field = f"store-{quote(store)}"
+            self._stores[field] = store
+            self.fields[field] = _number(f"Store {store}, now {formats.quantity(now)}", QUANTITY_DIGITS)
+        _expect(self, quantity=unit, price=currency, **dict.fromkeys(self._stores, unit))
+
+    @property
+    def line_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self._stores and field.name != "verdict"]
+
+    @property
+    def store_fields(self) -> list[forms.BoundField]:
+        return [self[field] for field in self._stores]
+
+    @property
+    def wish(self) -> Wish:
+        typed = ((store, self.cleaned_data.get(field)) for field, store in self._stores.items())
+        return replace(super().wish, stores=tuple((store, share) for store, share in typed if share is not None))
 
 
 class LineChangeForm(WishForm):

@@ -13,6 +13,7 @@ for _words in (amounts.amount_note, facts.basis_of, facts.id_words, facts.prices
     register.filter(_words)
 register.filter(facts.line_facts)
 register.filter(facts.wanted_words)
+register.filter(splits.stores_add_up)
 
 
 @register.filter
