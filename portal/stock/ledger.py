@@ -6,17 +6,19 @@ Only what is accepted takes stock: a backorder is met from what has yet to come.
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
+from django.db.models import Q
+
 from acknowledgments.assessment import AnsweredLine, assess
-from acknowledgments.models import Acknowledgment
+from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.values import ActionStatus
 from portal.core import formats
 from portal.core.errors import Stale
 from portal.core.subjects import order_id_in
 from portal.orders.lifecycle import Status
-from portal.orders.models import Order
+from portal.orders.models import Line, Order
 from portal.orders.values import OrderLine
 from portal.partners.models import AuditEvent
 from portal.stock import units
@@ -25,6 +27,15 @@ from portal.stock.models import Item, ItemList, Reservation, list_of
 
 _NONE = Decimal(0)
 _BATCH = 500
+
+
+@dataclass(slots=True)
+class _Share:
+    """What an answer accepts of one item. `uncounted` is in the lines' own units, where pieces cannot be told."""
+
+    pieces: Decimal = _NONE
+    uncounted: Decimal = _NONE
+    keys: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +47,7 @@ class Move:
     before: Decimal
     taken: Decimal
     added: Decimal
+    is_uncounted: bool
 
     @property
     def short(self) -> Decimal:
@@ -46,16 +58,20 @@ class Move:
 
 def moves_of(item_list: ItemList, order: Order, lines: Sequence[AnsweredLine], sent: int | None = None) -> list[Move]:
     """What promising `lines` would do. `sent` is the id of their acknowledgment, once they have one."""
-    wanted, keys = _pieces_by_item(item_list, order, lines)
+    shares = _shares_by_item(item_list, order, lines)
     held = {row.item_key: row for row in order.reservations.all()} if order.first_answered_at else {}
-    items = items_by_key(item_list, wanted.keys() | held.keys())
-    earlier = _promised_before_count(item_list, order, [items[key] for key in items.keys() - held.keys()], sent)
+    items = items_by_key(item_list, shares.keys() | held.keys())
+    earlier = {
+        key: _Share(row.before) for key, row in held.items() if not row.is_uncounted and not shares[key].uncounted
+    }
+    earlier |= _promised_before_count(item_list, order, [items[key] for key in items.keys() - earlier.keys()], sent)
     moves = []
     for key, item in items.items():
-        before, so_far = (held[key].before, held[key].taken) if key in held else (earlier.get(key, _NONE), _NONE)
+        share, before = shares[key], earlier.get(key, _Share())
         # What was promised before the count is not given back: nothing says that the figure left it out.
-        taken = max(wanted.get(key, _NONE) - before, _NONE)
-        moves.append(Move(item, keys.get(key, []), before, taken, taken - so_far))
+        taken = max(share.pieces - before.pieces, _NONE)
+        added = taken - held[key].taken if key in held else taken
+        moves.append(Move(item, share.keys, before.pieces, taken, added, share.uncounted > before.uncounted))
     return moves
 
 
@@ -69,6 +85,22 @@ def release_voided(events: Sequence[AuditEvent]) -> None:
     holding = Order.objects.filter(pk__in=[order_id_in(each.subject) for each in events], reservations__isnull=False)
     for order in holding.distinct():
         _settle(ItemList.objects.get(pk=order.partnership.supplier_id), order, (), None)
+
+
+def count_late(item_list: ItemList, item: Item, naming: Q) -> None:
+    """Counts what was accepted before the list could match or convert it. `naming` finds lines that now name it."""
+    holders = item_list.reservations.filter(item_key=item.key)
+    named = Q(pk__in=Line.objects.filter(naming, until=None).values("order")) & ~Q(pk__in=holders.values("order"))
+    orders = Order.objects.filter(
+        named | Q(pk__in=holders.filter(is_uncounted=True).values("order")),
+        partnership__supplier=item_list.pk,
+        is_test=False,
+        acknowledgments__is_current=True,
+        acknowledgments__submitted_at__gte=item.counted_at,
+    )
+    for order in orders.exclude(status=Status.CANCELLED).select_related("partnership"):
+        if answer := current_acknowledgment(order):
+            _settle(item_list, order, _lines_of(order, answer), answer.pk)
 
 
 def lock(item_list: ItemList) -> ItemList:
@@ -100,8 +132,10 @@ def _settle(item_list: ItemList, order: Order, lines: Sequence[AnsweredLine], se
             before=move.before,
             taken=move.taken,
             short=move.short,
+            is_uncounted=move.is_uncounted,
         )
         for move in moves
+        if move.before or move.taken or move.is_uncounted
     )
     Reservation.objects.bulk_create(rows, _BATCH)
     for move in moves:
@@ -118,24 +152,25 @@ def _accepted(lines: Iterable[AnsweredLine]) -> Iterator[OrderLine]:
                 yield replace(each.line, quantity=action.quantity, ids=action.substitute or each.line.ids)
 
 
-def _pieces_by_item(
-    item_list: ItemList, order: Order, lines: Iterable[AnsweredLine]
-) -> tuple[dict[str, Decimal], dict[str, list[int]]]:
+def _shares_by_item(item_list: ItemList, order: Order, lines: Iterable[AnsweredLine]) -> defaultdict[str, _Share]:
     parts = list(_accepted(lines))
     catalog = Catalog(item_list, parts)
-    pieces: dict[str, Decimal] = defaultdict(Decimal)
-    keys = defaultdict(list)
+    shares: defaultdict[str, _Share] = defaultdict(_Share)
     for part in parts:
-        item = catalog.item_of(order.partnership.buyer_id, part)
-        if item and (per_unit := units.pieces_ordered(part, item.unit, item.pack)):
-            pieces[item.key] += part.quantity * per_unit
-            keys[item.key].append(part.key)
-    return pieces, keys
+        candidates = catalog.candidates(order.partnership.buyer_id, part)
+        for item in candidates:
+            share = shares[item.key]
+            if len(candidates) == 1 and (per_unit := units.pieces_ordered(part, item.unit, item.pack)):
+                share.pieces += part.quantity * per_unit
+                share.keys.append(part.key)
+            else:
+                share.uncounted += part.quantity
+    return shares
 
 
 def _promised_before_count(
     item_list: ItemList, order: Order, items: Sequence[Item], sent: int | None
-) -> dict[str, Decimal]:
+) -> dict[str, _Share]:
     """What the order held of each item when that was counted."""
     if not items or not order.first_answered_at:
         return {}
@@ -144,9 +179,12 @@ def _promised_before_count(
     for item in items:
         if answer := next((each for each in answers if each.submitted_at < item.counted_at), None):
             in_force[answer].append(item.key)
-    found: dict[str, Decimal] = {}
+    found: dict[str, _Share] = {}
     for answer, keys in in_force.items():
-        lines = (row.value for row in order.lines_at(answer.revision))
-        pieces, _ = _pieces_by_item(item_list, order, assess(order.header, lines, answer.answer()))
-        found |= {key: pieces.get(key, _NONE) for key in keys}
+        shares = _shares_by_item(item_list, order, _lines_of(order, answer))
+        found |= {key: shares[key] for key in keys}
     return found
+
+
+def _lines_of(order: Order, answer: Acknowledgment) -> list[AnsweredLine]:
+    return assess(order.header, (row.value for row in order.lines_at(answer.revision)), answer.answer())

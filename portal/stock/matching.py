@@ -56,6 +56,7 @@ class Catalog:
         keys = keys.union(self._exact.values(), *self._by_buyers_number.values())
         self._items |= {item.key: item for item in _among(item_list.items.all(), "key", keys - self._items.keys())}
         self._terms: dict[tuple[int, str], BuyerItem] | None = None
+        self._uncounted: dict[str, str] | None = None
 
     def candidates(self, buyer_id: int, line: OrderLine) -> list[Item]:
         """Every item that one of the line's ids names. A rep's match outranks them all."""
@@ -83,6 +84,13 @@ class Catalog:
             self._terms = {(row.buyer_id, row.item_key): row for row in rows}
         own = self._terms.get((buyer_id, item.key))
         return item.price if own is None or own.price is None else own.price
+
+    def uncounted_order(self, item: Item) -> str:
+        """The PO number of an order that holds an unknown amount of the item, if there is one."""
+        if self._uncounted is None:
+            rows = self.item_list.reservations.filter(is_uncounted=True).order_by("order")
+            self._uncounted = dict(rows.values_list("item_key", "order__number"))
+        return self._uncounted.get(item.key, "")
 
     def _named_by(self, buyer_id: int, kind: str, value: str) -> Iterator[str]:
         # Some suppliers number their items by barcode.

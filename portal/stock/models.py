@@ -188,10 +188,15 @@ class Reservation(models.Model):
     taken: DecimalField = ExactDecimal()
     # How much of what the latest answer added was not there.
     short: DecimalField = ExactDecimal()
+    # It holds more than `taken`, or may: on a line whose unit cannot be converted, or that could be several items.
+    is_uncounted = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["order", "item_key"], name="one_reservation")]
-        indexes = [models.Index(fields=["item_list", "item_key"], name="reservations_by_item")]
+        indexes = [
+            models.Index(fields=["item_list", "item_key"], name="reservations_by_item"),
+            models.Index(fields=["item_list"], condition=models.Q(is_uncounted=True), name="reservations_uncounted"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.taken} of {self.item_key}"

@@ -75,6 +75,9 @@ class Adviser:
             advice.doubt(Cause.NO_FIGURE, "Your list does not say how many are available.")
         else:
             advice.answer = LineAnswer(self._supply(advice, item, pieces))
+        if number := self._catalog.uncounted_order(item):
+            words = f"What was accepted on PO {number} could not be counted, so less may be in stock."
+            advice.doubt(Cause.NO_FIGURE, f"{words} Check the item's pack, or give it a new figure.")
         is_supplied = advice.answer is None or any(action.supplies for action in advice.answer.actions)
         if advice.price and not advice.price.is_tolerated and is_supplied:
             advice.doubt(Cause.PRICE, advice.price.words)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from portal.core.errors import Refusal, Stale
@@ -15,6 +16,7 @@ from portal.orders.values import OrderLine
 from portal.partners import audit, partnerships
 from portal.partners.actors import Actor
 from portal.partners.models import Organisation, Partnership
+from portal.stock import ledger
 from portal.stock.access import require_lead, require_rep
 from portal.stock.answering import queue
 from portal.stock.listing.loading import item_of, lock_list
@@ -59,6 +61,9 @@ def save_item(
         for buyer, (number, price) in entry.buyers.items()
         if number or price is not None
     )
+    if stored and not recount:
+        numbers = {item.barcode, *(row.number for row in rows)} - {""}
+        ledger.count_late(item_list, item, Q(item__in=numbers))
     item_list.item_count += stored is None
     item_list.has_prices |= item.price is not None or any(row.price is not None for row in rows)
     _edited(item_list, "Changed an item on" if stored else "Added an item to", by)
@@ -90,6 +95,8 @@ def match(order: Order, line: OrderLine, number: str, *, by: Actor) -> Item:
     main_id, ids = digests_of(line)
     said = {"item_key": item.key, "words": id_words(line.ids) or line.description, "made_by": by.name}
     item_list.matches.update_or_create(buyer=order.partnership.buyer, main_id=main_id, ids=ids, defaults=said)
+    naming = Q(item=line.item) if line.ids else Q(item="", description=line.description)
+    ledger.count_late(item_list, item, naming)
     _edited(item_list, "Matched a buyer's number to an item on", by)
     return item
 

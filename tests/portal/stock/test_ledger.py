@@ -6,7 +6,7 @@ from portal.partners.actors import SYSTEM
 from portal.stock.listing import editing
 from portal.stock.listing.reading import Entry
 from portal.stock.models import Item
-from tests.portal.stock.lists import arrive, free, hinges, load, supplier_of
+from tests.portal.stock.lists import arrive, free, hinges, left_because, load, supplier_of
 from tests.support import edi
 from tests.support.world import act, line
 
@@ -101,3 +101,57 @@ def test_a_person_may_promise_more_than_the_list_has_and_then_nothing_is_left(wo
 def test_a_test_order_is_answered_and_takes_none(world):
     load(world, mode="send_clean")
     assert (arrive(world, hinges(100), usage="T").status, free()) == ("accepted", 150)
+
+
+class TestWhatCouldNotBeCounted:
+    NO_PACK = "Item,UPC,Available\nHINGE-6,,150\nHASP-2,400000000015,20\n"
+
+    @pytest.fixture(autouse=True)
+    def _listed(self, world):
+        load(world, self.NO_PACK, mode="send_all")
+
+    def accepted(self, world, ordered):
+        order = arrive(world, ordered)
+        world.answer(order)
+        return world.refresh(order)
+
+    def edit(self, world, **facts):
+        entry = Entry(0, "HINGE-6", unit="EA", **facts)
+        editing.save_item(supplier_of(world), entry, old=Item.objects.get(key="hinge-6"), recount=False, by=SYSTEM)
+
+    @pytest.mark.parametrize("ordered", ["PO1*1*10*CA*30**VN*HINGE-6", "PO1*1*9*EA*2.5**VN*HINGE-6*UP*400000000015"])
+    def test_it_is_not_promised_again_automatically(self, world, ordered):
+        first = self.accepted(world, ordered)
+        cause, reason = left_because(arrive(world, hinges(150)))
+        assert cause == "noFigure"
+        assert f"accepted on PO {first.number} could not be counted" in reason
+        corrections.void(first, "Sent twice", by=SYSTEM)
+        assert arrive(world, hinges(150)).status == "accepted"
+
+    def test_a_pack_counts_it(self, world):
+        self.accepted(world, "PO1*1*10*CA*30**VN*HINGE-6")
+        self.edit(world, pack=12)
+        assert edi.acks(arrive(world, hinges(50)).acknowledgments.get().document) == [("IA", "30"), ("IB", "20")]
+
+    def test_a_new_figure_allows_for_it_and_only_a_rise_counts(self, world):
+        first = self.accepted(world, "PO1*1*10*CA*30**VN*HINGE-6")
+        load(world, self.NO_PACK)
+        world.answer(first)
+        assert arrive(world, hinges(6)).status == "accepted"
+        accept(world, first, "POC*1*CA*12*12*CA", po=first.number)
+        assert left_because(arrive(world, hinges(1)))[0] == "noFigure"
+        self.edit(world, pack=12)
+        assert free() == 150 - 6 - 2 * 12
+
+    @pytest.mark.parametrize("named", [["PO1*1*40*EA*2.5**IN*M-1"], ["PO1*1*40*EA*2.5", "PID*F****The usual"]])
+    def test_a_later_match_counts_it(self, world, named):
+        world.answer(arrive(world, *named))
+        world.answer(arrive(world, *named, usage="T"))
+        later = arrive(world, *named)
+        editing.match(later, later.open_lines()[0], "HINGE-6", by=SYSTEM)
+        assert free() == 110
+
+    def test_a_buyers_number_counts_it(self, world):
+        self.accepted(world, "PO1*1*40*EA*2.5**IN*M-1")
+        self.edit(world, buyers={world.partnership.buyer_id: ("M-1", None)})
+        assert free() == 110
