@@ -62,6 +62,11 @@ class Adviser:
         self._header = header
         self._today = today
         self._used: dict[str, Decimal] = defaultdict(Decimal)
+        self._held: dict[str, Decimal] = {}
+
+    def give_back(self, item_key: str, pieces: Decimal) -> None:
+        """For an order that is tried again, and must not find its own promise in its way."""
+        self._held[item_key] = pieces
 
     def advise(self, line: OrderLine) -> Advice:
         advice = self._identify(line)
@@ -103,7 +108,7 @@ class Adviser:
     def _supply(self, advice: Advice, item: Item, pieces: Decimal) -> tuple[Action, ...]:
         line = advice.line
         request = request_for(self._header, line)
-        left = max(item.free_pieces - self._used[item.key], _NONE)
+        left = max(item.free_pieces + self._held.get(item.key, _NONE) - self._used[item.key], _NONE)
         # Nobody ships part of a case, or of a piece.
         in_stock = left if pieces == 1 and line.quantity % 1 else formats.EXACT.divide_int(left, pieces)
         accepted = line.quantity if line.quantity * pieces <= left else in_stock

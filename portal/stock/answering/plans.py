@@ -73,7 +73,10 @@ class Plan:
 
 
 def plan_all(item_list: ItemList, orders: Sequence[Order], *, as_received: bool = False) -> list[Plan]:
-    """Each order finds the whole stock, since a plan takes none. `as_received` judges dates from the order's day."""
+    """Each order finds the whole stock, since a plan takes none.
+
+    `as_received` judges dates from the order's day, and lets it have again what it has taken itself.
+    """
     lines = _lines_of(orders)
     news = _news_of(orders)
     catalog = Catalog(item_list, (line for each in lines.values() for line in each))
@@ -82,6 +85,9 @@ def plan_all(item_list: ItemList, orders: Sequence[Order], *, as_received: bool 
     for order in orders:
         today = timezone.localdate(order.received_at if as_received else None, order.partnership.zone)
         adviser = Adviser(catalog, order.partnership, order.header, today)
+        if as_received:
+            for item_key, pieces in order.reservations.values_list("item_key", "taken"):
+                adviser.give_back(item_key, pieces)
         advice = [adviser.advise(line) for line in lines[order.pk]]
         answered = [AnsweredLine.of(order.header, each.line, each.answer) for each in advice if each.answer]
         doubts = [

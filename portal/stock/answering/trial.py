@@ -25,7 +25,7 @@ class Tried:
 
 
 def try_recent(item_list: ItemList, partnership: Partnership) -> list[Tried]:
-    """Newest first. Each order is tried alone, on the day that it came, against what is in stock now."""
+    """Newest first. Each order is tried alone, on the day that it came, against what is in stock or its own."""
     recent = partnership.orders.exclude(status=Status.CANCELLED).order_by("-received_at")[:MOST_ORDERS]
     orders = []
     room = _MOST_LINES

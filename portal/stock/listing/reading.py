@@ -19,6 +19,7 @@ from portal.stock.listing.cells import DESCRIPTION_LENGTH, Cells, counts_on_hand
 from portal.stock.models import key_of, list_of
 
 MOST_ERRORS = 100
+_TOTALS = {"total", "totals", "grandtotal"}
 _FACTS = {
     "barcode": "UPC",
     "unit": "unit",
@@ -124,7 +125,11 @@ class _Reader:
 
     def read(self) -> Reading:
         reading = self._reading
-        for record in self._sheet.records:
+        records = self._sheet.records
+        if len(records) > 1 and _is_total(records[-1]):
+            reading.notices.append(f"Row {records[-1].number} is a total, and was left out.")
+            records = records[:-1]
+        for record in records:
             try:
                 self._add(record)
             except Refusal as refusal:
@@ -178,6 +183,12 @@ class _Reader:
             is_discontinued=cells.is_discontinued(record),
             replacement=cells.identifier(record, "replacement"),
         )
+
+
+def _is_total(record: Record) -> bool:
+    """It says so, and has nothing else that an item is known by."""
+    names = {folded(record.text(column)) for column in ("item", "description", "UPC", "unit")} - {""}
+    return bool(names) and names <= _TOTALS
 
 
 def _merge(entry: Entry, new: Entry) -> None:

@@ -109,3 +109,13 @@ def test_a_list_starts_from_past_orders_with_the_latest_price_of_one_unit(world)
     item = Item.objects.get()
     assert (item.number, item.barcode, item.description, item.free) == ("HINGE-6", "400000000015", "Gate hinge", None)
     assert list(BuyerItem.objects.values_list("number", "price")) == [("M-1", Decimal("2.5"))]
+
+
+@pytest.mark.parametrize(
+    ("last", "items"),
+    [("Total,,12", ["a"]), (",Grand total:,12", ["a"]), ("TOTAL,Engine oil,12", ["a", "total"])],
+)
+def test_a_last_row_of_totals_is_no_item(world, last, items):
+    found = read(world, f"Item,Description,Available\nA,Hinge,12\n{last}\n")
+    assert (list(found.entries), found.errors) == (items, [])
+    assert ("Row 3 is a total, and was left out." in found.notices) == (items == ["a"])
