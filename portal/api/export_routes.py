@@ -44,7 +44,10 @@ def list_changed_orders(
     """
     orders = Order.objects.filter(partnership__in=calls.partnerships_of(request))
     page = feed.read(orders.select_related("partnership__buyer", "partnership__supplier"), _position(cursor), limit)
-    details: list[Any] = [{**responses.order_summary(order), **order_json.describe(order)} for order in page.orders]
+    by = token_of(request).actor
+    details: list[Any] = [
+        {**responses.order_summary(order), **order_json.describe(order, by=by)} for order in page.orders
+    ]
     following = urlsafe_base64_encode(f"{_MARK}{page.position}".encode())
     return reply(ChangedOrders(orders=details, cursor=following, hasMore=page.has_more))
 
@@ -67,6 +70,7 @@ def export_order(
     kind: Annotated[Literal["json", "csv", "xlsx", "pdf"], Query(alias="format")] = "json",
 ) -> HttpResponse:
     """The order in force with its promises: as a JSON order, as one row for each line, or as a pick list."""
-    order = get_object_or_404(Order.objects.visible_to(token_of(request).actor), pk=order_id)
+    by = token_of(request).actor
+    order = get_object_or_404(Order.objects.visible_to(by), pk=order_id)
     files.require_quick(kind, [order])
-    return download(files.write_order(kind, order), f"order-{order.number}.{kind}", files.CONTENT_TYPES[kind])
+    return download(files.write_order(kind, order, by=by), f"order-{order.number}.{kind}", files.CONTENT_TYPES[kind])

@@ -13,11 +13,16 @@ from portal.orders.describing import describe_header, describe_ids, describe_lin
 from portal.orders.models import Order
 from portal.orders.requested import request_for
 from portal.orders.values import OrderHeader, OrderLine
+from portal.partners.actors import Actor
+from portal.stock.own_numbers import own_numbers
 
 
-def describe(order: Order) -> dict[str, Any]:
+def describe(order: Order, *, by: Actor | None = None) -> dict[str, Any]:
+    """Lines have their `listedItem` only where `by` may see the supplier's item list."""
     promises = current_promises(order)
-    lines = [_line(order.header, row.value, promises.get(row.key)) for row in order.lines_at()]
+    in_force = [row.value for row in order.lines_at()]
+    listed = own_numbers(order, in_force, by=by) if by else {}
+    lines = [_line(order.header, line, promises.get(line.key), listed.get(line.key)) for line in in_force]
     sent = OutboundDocument.objects.filter(thread=order.thread).defer("content").order_by("id")
     return {
         **describe_header(order.header),
@@ -41,11 +46,12 @@ def describe(order: Order) -> dict[str, Any]:
     }
 
 
-def _line(header: OrderHeader, line: OrderLine, answer: LineAnswer | None) -> dict[str, Any]:
+def _line(header: OrderHeader, line: OrderLine, answer: LineAnswer | None, listed_item: str | None) -> dict[str, Any]:
     request = request_for(header, line)
     answered = AnsweredLine.of(header, line, answer) if answer and not line.cancelled else None
     return {
         **describe_line(line),
+        "listedItem": listed_item,
         "requestedShipDate": iso_day(request.ship),
         "requestedDeliveryDate": iso_day(request.delivery),
         "promised": answered.summary if answered else None,

@@ -102,7 +102,7 @@ def list_orders(
 def read_order(request: HttpRequest, order_id: int) -> HttpResponse:
     """The revision in force, with its changes and the replies that were sent."""
     order = _order(request, order_id)
-    return reply({**responses.order_summary(order), **order_json.describe(order)})
+    return reply({**responses.order_summary(order), **order_json.describe(order, by=token_of(request).actor)})
 
 
 @router.post(

@@ -131,8 +131,12 @@ class OrderLine(TypedDict):
 
 
 class PromisedLine(OrderLine):
-    """A line in force, with the last days that the buyer allows and the supplier's last word."""
+    """A line in force, with the last days that the buyer allows and the supplier's last word.
 
+    `listedItem` is the item's number on the supplier's own list. Only that supplier's tokens get it.
+    """
+
+    listedItem: str | None
     requestedShipDate: str | None
     requestedDeliveryDate: str | None
     promised: str | None

@@ -8,15 +8,18 @@ from portal.order_exports.standing import standing_lines
 from portal.orders.describing import iso_day
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
+from portal.partners.actors import Actor
 
 
-def order_as_json(order: Order) -> Json:
+def order_as_json(order: Order, *, by: Actor) -> Json:
     """A cancelled order says so in its purpose, so that no system takes it for a new one."""
-    lines = standing_lines(order)
+    lines = standing_lines(order, by=by)
     listed = [each for each in lines if not each.line.cancelled]
     purpose = "cancellation" if order.status == Status.CANCELLED else "original"
     message = write_message(order.header, [each.line for each in listed], purpose)
     for item, each in zip(message["lineItems"], listed, strict=True):
+        if each.listed_item:
+            item["listedItem"] = each.listed_item
         if each.answered:
             item["actions"] = [_action(action, each.answered) for action in each.answered.answer.actions]
     standing = {

@@ -9,6 +9,7 @@ from portal.order_exports import pick_lists
 from portal.order_exports.as_json import order_as_json
 from portal.order_exports.line_rows import line_rows
 from portal.orders.models import Order
+from portal.partners.actors import Actor
 
 CONTENT_TYPES = {**tables.CONTENT_TYPES, "json": "application/json", "pdf": "application/pdf"}
 # What a request may wait for.
@@ -18,17 +19,17 @@ _MOST_PDF_ORDERS = 50
 _MOST_PDF_LINES = 500
 
 
-def write_order(kind: str, order: Order) -> bytes:
+def write_order(kind: str, order: Order, *, by: Actor) -> bytes:
     """As JSON, one order is a wrapper; several are a list of them."""
-    return _json(order_as_json(order)) if kind == "json" else write_orders(kind, [order])
+    return _json(order_as_json(order, by=by)) if kind == "json" else write_orders(kind, [order], by=by)
 
 
-def write_orders(kind: str, orders: Sequence[Order]) -> bytes:
+def write_orders(kind: str, orders: Sequence[Order], *, by: Actor) -> bytes:
     if kind == "json":
-        return _json([order_as_json(order) for order in orders])
+        return _json([order_as_json(order, by=by) for order in orders])
     if kind == "pdf":
-        return pick_lists.as_pdf(orders)
-    rows = line_rows(orders)
+        return pick_lists.as_pdf(orders, by=by)
+    rows = line_rows(orders, by=by)
     return tables.write_csv(rows) if kind == "csv" else tables.write_xlsx(rows, "Order lines")
 
 

@@ -10,10 +10,12 @@ from portal.core import formats
 from portal.order_exports.standing import StandingLine, standing_lines
 from portal.orders import facts
 from portal.orders.models import Order
-from portal.orders.values import OrderLine, Party
+from portal.orders.values import Party
+from portal.partners.actors import Actor
+from portal.stock.matching import SUPPLIERS_NUMBERS
 
 _ID_COLUMNS = {
-    "Item": ("VN", "VP", "VC", "VA", "SK", "MG"),
+    "Item": SUPPLIERS_NUMBERS,
     "Buyer item": ("IN", "BP", "PI", "CB"),
     "UPC": ("UP", "EN", "UK"),
 }
@@ -31,12 +33,12 @@ HEADINGS = (
 Cells = dict[str, object]
 
 
-def line_rows(orders: Iterable[Order]) -> Iterator[list[object]]:
+def line_rows(orders: Iterable[Order], *, by: Actor) -> Iterator[list[object]]:
     """The header first."""
     yield list(HEADINGS)
     for order in orders:
         shared = _order_cells(order)
-        for each in standing_lines(order):
+        for each in standing_lines(order, by=by):
             cells = shared | _line_cells(each) | _ship_to_cells(each.ship_to) | _promise_cells(each)
             yield [None if cells.get(heading) == "" else cells.get(heading) for heading in HEADINGS]
 
@@ -67,7 +69,7 @@ def _line_cells(standing: StandingLine) -> Cells:
     return {
         "Line": line.label,
         "Line status": "Cancelled" if standing.is_cancelled else "Answered" if standing.answered else "Not answered",
-        **_id_cells(line),
+        **_id_cells(standing),
         "Description": line.description,
         "Quantity": Decimal(0) if standing.is_cancelled else line.quantity,
         "Unit": line.unit,
@@ -83,11 +85,13 @@ def _line_cells(standing: StandingLine) -> Cells:
     }
 
 
-def _id_cells(line: OrderLine) -> Cells:
-    cells: Cells = {}
-    rest = list(line.ids)
+def _id_cells(standing: StandingLine) -> Cells:
+    """The item list's number outranks the order's, which then goes among the other ids."""
+    cells: Cells = {"Item": standing.listed_item}
+    rest = list(standing.line.ids)
     for heading, kinds in _ID_COLUMNS.items():
-        if pair := next((pair for kind in kinds for pair in rest if pair[0] == kind), None):
+        pair = next((pair for kind in kinds for pair in rest if pair[0] == kind), None)
+        if pair and cells.get(heading) in (None, "", pair[1]):
             cells[heading] = pair[1]
             rest.remove(pair)
     return {**cells, "Other ids": facts.id_words(tuple(rest))}

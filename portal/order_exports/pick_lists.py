@@ -19,6 +19,8 @@ from portal.orders.facts import Fact
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.orders.values import Details, OrderLine
+from portal.partners.actors import Actor
+from portal.stock.matching import SUPPLIERS_NUMBERS
 
 # A layout's memory grows with its rows, so a longer order is laid out in parts.
 _PART_LINES = 400
@@ -38,6 +40,7 @@ class PickLine:
     """`picks` has each quantity to take now, with the substitute that it is of, if any."""
 
     line: OrderLine
+    item: str
     other_ids: str
     picks: list[tuple[Decimal, str]]
     remark: str
@@ -57,9 +60,9 @@ class PickList:
     part: str = ""
 
 
-def pick_list(order: Order) -> PickList:
+def pick_list(order: Order, *, by: Actor) -> PickList:
     details = order.header.details
-    lines = standing_lines(order)
+    lines = standing_lines(order, by=by)
     ship_to = facts.party_lines(details.ship_to) if details.ship_to else []
     if any(each.ship_to != details.ship_to for each in lines):
         ship_to.append("Except where a line has its own" if ship_to else "See each line")
@@ -97,8 +100,11 @@ def _pick_line(standing: StandingLine, order: Order) -> PickLine:
     else:
         picks = [] if order.status == Status.REJECTED else [(line.quantity, "")]
         remark = ""
-    other_ids = facts.id_words(tuple(pair for pair in line.ids if pair[1] != line.item))
-    return PickLine(line, other_ids, picks, remark, _for_the_warehouse(line.details, ("ST", "BS", "Z7", "MA", "CN")))
+    # Only the supplier's own number stands unlabelled: a buyer's could be that of something else on the shelves.
+    item = standing.listed_item or (line.item if any(kind in SUPPLIERS_NUMBERS for kind, _ in line.ids) else "")
+    other_ids = facts.id_words(tuple(pair for pair in line.ids if pair[1] != item))
+    line_facts = _for_the_warehouse(line.details, ("ST", "BS", "Z7", "MA", "CN"))
+    return PickLine(line, item, other_ids, picks, remark, line_facts)
 
 
 def _promise_words(standing: StandingLine) -> str:
@@ -115,7 +121,7 @@ def _for_the_warehouse(details: Details, roles: Sequence[str]) -> list[Fact]:
     return facts.facts_of(replace(details, parties=parties, sublines=sublines, terms=(), charges=(), prices=()))
 
 
-def as_pdf(orders: Sequence[Order]) -> bytes:
+def as_pdf(orders: Sequence[Order], *, by: Actor) -> bytes:
     """Each order starts a page, and numbers its pages by itself."""
     engine.require_available()
     # Imported here, because they take longer to load than most commands take to run.
@@ -126,7 +132,7 @@ def as_pdf(orders: Sequence[Order]) -> bytes:
     stylesheet = Path(str(finders.find("css/pick-list.css"))).read_text("utf-8")
     writer = PdfWriter()
     for order in orders:
-        for part in _parts(pick_list(order)):
+        for part in _parts(pick_list(order, by=by)):
             with timezone.override(order.partnership.zone):
                 html = render_to_string("order_exports/pick_lists.html", {"lists": [part], "now": timezone.now()})
             writer.append(io.BytesIO(lay_out(html, stylesheet).write_pdf()))

@@ -10,17 +10,23 @@ from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.orders.requested import Request, request_for
 from portal.orders.values import OrderLine, Party
+from portal.partners.actors import Actor
+from portal.stock.own_numbers import own_numbers
 
 
 @dataclass(frozen=True, slots=True)
 class StandingLine:
-    """Every line of a cancelled order is cancelled. Neither such a line nor an unanswered one has `answered`."""
+    """Every line of a cancelled order is cancelled. Neither such a line nor an unanswered one has `answered`.
+
+    `listed_item` is the number on the supplier's item list, where the reader may see that and it has the line's item.
+    """
 
     line: OrderLine
     request: Request
     ship_to: Party | None
     is_cancelled: bool
     answered: AnsweredLine | None
+    listed_item: str
 
     def actions(self, status: str) -> list[Action]:
         return [action for action in self.answered.answer.actions if action.status == status] if self.answered else []
@@ -29,15 +35,17 @@ class StandingLine:
         return sum((action.quantity for action in self.actions(status)), Decimal(0))
 
 
-def standing_lines(order: Order) -> list[StandingLine]:
+def standing_lines(order: Order, *, by: Actor) -> list[StandingLine]:
     header = order.header
     promises = current_promises(order)
+    lines = [row.value for row in order.lines_at()]
+    listed = own_numbers(order, lines, by=by)
     found = []
-    for row in order.lines_at():
-        line = row.value
+    for line in lines:
         is_cancelled = line.cancelled or order.status == Status.CANCELLED
         promise = None if is_cancelled else promises.get(line.key)
         answered = AnsweredLine.of(header, line, promise) if promise else None
         ship_to = line.details.ship_to or header.details.ship_to
-        found.append(StandingLine(line, request_for(header, line), ship_to, is_cancelled, answered))
+        request = request_for(header, line)
+        found.append(StandingLine(line, request, ship_to, is_cancelled, answered, listed.get(line.key, "")))
     return found

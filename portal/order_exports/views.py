@@ -63,9 +63,10 @@ def export_file(request: HttpRequest, export_id: int) -> HttpResponse:
 def _respond(request: HttpRequest, orders: Sequence[Order], name: str, *, alone: bool = False) -> HttpResponse:
     """With no format, the pick lists as a page to print."""
     kind = request.GET.get("format", "")
+    by = actor_of(request)
     if not kind:
         context = {
-            "lists": [pick_lists.pick_list(order) for order in orders],
+            "lists": [pick_lists.pick_list(order, by=by) for order in orders],
             "now": timezone.now(),
             "on_screen": True,
             "offers_pdf": files.is_quick_as_pdf(orders),
@@ -73,5 +74,5 @@ def _respond(request: HttpRequest, orders: Sequence[Order], name: str, *, alone:
         return render(request, "order_exports/pick_lists.html", context)
     if kind not in files.CONTENT_TYPES:
         raise Http404
-    content = files.write_order(kind, orders[0]) if alone else files.write_orders(kind, orders)
+    content = files.write_order(kind, orders[0], by=by) if alone else files.write_orders(kind, orders, by=by)
     return download(content, f"{name}.{kind}", files.CONTENT_TYPES[kind])

@@ -11,6 +11,7 @@ from portal.core.errors import Refusal
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.order_exports.files import write_order
 from portal.orders.models import Order
+from portal.partners.actors import SYSTEM
 
 
 def _sent(kind: str, order: Order) -> bytes:
@@ -40,5 +41,5 @@ FORMATS: dict[str, Callable[[Order], bytes]] = {
     "pdf": lambda order: confirmations.make(_answered(order).pk),
     "json": lambda order: export_json(_answered(order)),
     **{kind: partial(_sheet, kind) for kind in ("csv", "xlsx")},
-    **{f"order-{kind}": partial(write_order, kind) for kind in ("json", "csv", "xlsx", "pdf")},
+    **{f"order-{kind}": partial(write_order, kind, by=SYSTEM) for kind in ("json", "csv", "xlsx", "pdf")},
 }

@@ -12,6 +12,10 @@ def visible_suppliers(actor: Actor) -> QuerySet[Organisation]:
     return suppliers if actor.acts_for_all else suppliers.filter(pk__in=actor.suppliers)
 
 
+def may_see(supplier: Organisation, by: Actor) -> bool:
+    return by.acts_for_all or supplier.pk in by.suppliers
+
+
 def require_rep(supplier: Organisation, by: Actor) -> None:
     if not (by.acts_for_all or supplier.pk in by.suppliers & by.acts_for):
         raise Forbidden(f"Only a rep of {supplier} can change its item list.")

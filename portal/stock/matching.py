@@ -16,7 +16,7 @@ from portal.stock.models import BuyerItem, Item, ItemList, barcode_key, digest_o
 M = TypeVar("M", bound=Model)
 
 # A SKU may be either side's.
-_OWN_NUMBERS = ("VN", "VP", "VC", "VA", "MG", "SK")
+SUPPLIERS_NUMBERS = ("VN", "VP", "VC", "VA", "SK", "MG")
 BUYERS_NUMBERS = ("BP", "IN", "CB", "PI", "SK")
 BARCODES = ("UP", "EN", "UK", "UA", "IB")
 # The others may be the barcode of a case, beside that of what is in it.
@@ -52,7 +52,7 @@ class Catalog:
         for item in _among(item_list.items.all(), "barcode_key", {barcode_key(v) for k, v in ids if k in BARCODES}):
             self._items[item.key] = item
             self._by_barcode[item.barcode_key].add(item.key)
-        keys = {key_of(value) for kind, value in ids if kind in _OWN_NUMBERS or kind in BARCODES}
+        keys = {key_of(value) for kind, value in ids if kind in SUPPLIERS_NUMBERS or kind in BARCODES}
         keys = keys.union(self._exact.values(), *self._by_buyers_number.values())
         self._items |= {item.key: item for item in _among(item_list.items.all(), "key", keys - self._items.keys())}
         self._terms: dict[tuple[int, str], BuyerItem] | None = None
@@ -94,7 +94,7 @@ class Catalog:
 
     def _named_by(self, buyer_id: int, kind: str, value: str) -> Iterator[str]:
         # Some suppliers number their items by barcode.
-        if kind in _OWN_NUMBERS or kind in BARCODES:
+        if kind in SUPPLIERS_NUMBERS or kind in BARCODES:
             yield key_of(value)
         if kind in BARCODES:
             yield from self._by_barcode.get(barcode_key(value), ())

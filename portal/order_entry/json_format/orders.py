@@ -98,8 +98,9 @@ def fingerprint_of(*values: object) -> str:
 
 
 def _read_line(node: Node, key: int, *, is_ordered: bool) -> OrderLine:
-    # An export says here what the supplier has promised, which is no part of the order.
+    # An export says here what the supplier has promised and what it calls the item, which are no part of the order.
     node.skip("actions")
+    node.skip("listedItem")
     amount = node.child("quantity")
     ordered, unit = read_quantity(amount, required=is_ordered)
     if is_ordered and ordered is not None and ordered <= 0:

@@ -11,6 +11,7 @@ from changeorders.replying import replies
 from portal.core.tables import read_tables
 from portal.order_exports import files, pick_lists
 from portal.orders.models import Order
+from portal.partners.actors import SYSTEM
 from portal.site.exports import FORMATS
 from tests.support import edi, needs
 from tests.support.forms import text_of
@@ -83,7 +84,7 @@ def test_cancelled_line_and_order_leave_nothing_to_pick(world):
     assert json.loads(FORMATS["order-json"](order))["order"]["cancelledLineIds"] == ["1"]
     world.change(purpose="01", sequence="2")
     replies.accept(world.refresh(order), by=world.actor(world.rep))
-    assert [each.picks for each in pick_lists.pick_list(world.refresh(order)).lines] == [[], []]
+    assert [each.picks for each in pick_lists.pick_list(world.refresh(order), by=SYSTEM).lines] == [[], []]
     assert json.loads(FORMATS["order-json"](order))["message"]["purpose"] == "cancellation"
 
 
@@ -123,7 +124,7 @@ def test_pick_list_has_what_to_pick_now_and_no_prices(world, order):
 
 
 def test_pick_list_warns_of_an_unanswered_test_order(world):
-    cautions = pick_lists.pick_list(world.order(usage="T")).cautions
+    cautions = pick_lists.pick_list(world.order(usage="T"), by=SYSTEM).cautions
     assert [each.partition(".")[0] for each in cautions] == ["This is a test order", "Not answered yet"]
 
 
@@ -132,7 +133,8 @@ def test_pdf_starts_a_page_for_each_order_and_each_part(world, order, monkeypatc
         needs.missing("Pango is not installed")
     monkeypatch.setattr(pick_lists, "_PART_LINES", 2)
     longer = world.order(edi.many_lines(3), po="LONG")
-    pages = [page.extract_text() for page in PdfReader(io.BytesIO(files.write_orders("pdf", [order, longer]))).pages]
+    pdf = files.write_orders("pdf", [order, longer], by=SYSTEM)
+    pages = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
     assert len(pages) == 3
     assert "HINGE-6" in pages[0]
     assert "PO LONG" in pages[2]
