@@ -166,7 +166,8 @@ class _Trials:
         types = tuple(kind for kind in kinds if not self.of(replace(accepted, substitute=((kind, "ITEM"),))))
         reasons = self.reasons(rejected)
         backorder_reasons = self.reasons(backordered) if self.of(backordered) else ()
-        can_mix, can_reject_whole = not self.of_order("changed"), not self.of_order("rejected")
+        can_mix = not self.of_order("changed") and not self.rejects_only_whole(rejected)
+        can_reject_whole = not self.of_order("rejected")
         offered = {
             ActionStatus.ACCEPTED.value: not self.of(accepted),
             ActionStatus.BACKORDERED.value: backorder_reasons or not self.of(backordered),
@@ -193,6 +194,12 @@ class _Trials:
     def of(self, action: Action, price: Decimal | None = None) -> list[Lack]:
         answered = AnsweredLine.of(OrderHeader(""), _LINE, LineAnswer((action,), price))
         return [lack for lack, _ in _line_lacks(answered, self.layouts, self.price_in, self.kind)]
+
+    def rejects_only_whole(self, rejected: Action) -> bool:
+        facts = Facts({"answer.outcome": "changed"})
+        walker = Walker(self.layouts, self.layouts.documents[self.kind], facts, self.price_in)
+        walker.line(AnsweredLine.of(OrderHeader(""), _LINE, LineAnswer((rejected,))))
+        return any(lack.message == lacks.WHOLE_ONLY for lack, _ in walker.found)
 
     def reasons(self, action: Action) -> tuple[str, ...]:
         return tuple(reason for reason in REASONS if not self.of(replace(action, reason=reason)))

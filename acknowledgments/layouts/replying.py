@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from itertools import chain
 
 from acknowledgments.assessment import AnsweredLine
-from acknowledgments.layouts.facts import DELETED, OrderFacts
+from acknowledgments.layouts.facts import DELETED, OnlyLater, OrderFacts, line_outcome, order_outcome
 from acknowledgments.layouts.lacks import Lack
 from acknowledgments.layouts.walking import Standard, Walker
 from portal.core.errors import Refusal
-from portal.core.formats import first_few
+from portal.core.formats import first_few, list_few
 from portal.exchange.outbound.file_names import NamedRows
 from portal.partners.layouts.model import LINE_TAGS
 from portal.partners.layouts.sources import FILE_NAME_ONLY
@@ -37,6 +37,11 @@ class Reply(NamedRows):
 def _quantity(row: Row) -> str:
     position = 2 if row[0] == "PO1" else 3
     return row[position] if position < len(row) else ""
+
+
+def _is_reps_exception(answered: AnsweredLine) -> bool:
+    outcome = line_outcome(answered)
+    return outcome != "accepted" and not isinstance(outcome, OnlyLater) and answered.answer.actions[0].status != DELETED
 
 
 class ReplyWriter:
@@ -129,8 +134,22 @@ class ReplyWriter:
                 f"This buyer's system has no place for your {' and '.join(untold)}. "
                 "The buyer sees that only in the portal and the PDF."
             )
+        if labels := self._unlisted_exceptions():
+            yield (
+                f"This buyer's system is not told your answer to line {list_few(labels, 10)}. "
+                "The buyer sees that only in the portal and the PDF."
+            )
         if walker.cut & {"action.note", "answer.note"}:
             yield "A note is longer than this buyer's system takes. It is whole only in the portal and the PDF."
+
+    def _unlisted_exceptions(self) -> list[str]:
+        """The verdict speaks for the lines of an order that is rejected whole. A date has its own notice."""
+        facts = self.facts
+        if len(facts.written) == len(facts.lines) or order_outcome(facts.lines) == "rejected":
+            return []
+        listed = {each.line.key for each in facts.written}
+        unlisted = (each for each in facts.lines if each.line.key not in listed)
+        return [each.line.label for each in unlisted if _is_reps_exception(each)]
 
     def _is_in_header(self, name: str) -> bool:
         """The header's date speaks for every line only if they all have it."""

@@ -8,8 +8,9 @@ from acknowledgments.layouts.facts import CHANGE_REFUSED, DELETED, Facts
 from acknowledgments.layouts.filling import Filler
 from acknowledgments.layouts.lacks import Lack
 from acknowledgments.values import Action, ActionStatus
-from portal.partners.layouts.model import LINE_TAGS, LOOPS, Layout, Layouts
+from portal.partners.layouts.model import LINE_TAGS, LOOPS, Condition, Layout, Layouts
 from portal.partners.layouts.model import Row as LayoutRow
+from portal.partners.layouts.sources import NAMED
 from portal.x12.writer import Row
 
 # The writer of each named row, by its section and tag.
@@ -122,7 +123,9 @@ class Walker(Filler):
             self.told.add(row.tag)
             if (row.form, row.tag) == ("echo", "POC"):
                 self.told.update(self._tells["line", "POC"])
-            if row.reads & _STATUS_SOURCES or "line.outcome" in row.reads:
+            if "line.outcome" in row.reads:
+                self.told.add("line.outcome")
+            if row.reads & _STATUS_SOURCES and _names_status(row, self.facts.action):
                 self.told.add(_HAS_STATUS)
         return written
 
@@ -141,24 +144,46 @@ class Walker(Filler):
         if answered.answer.price is not None and answered.price_changed and not (is_sent and "line.price" in told):
             self.found.append((Lack(lacks.NO_PRICE, "price"), None))
         is_uneven = len(of_actions) > 1 or answered.answer.actions[0].quantity != answered.line.quantity
-        if is_uneven and not told & {"action.quantity", "line.confirmed"} and (rows or not self.layout.states_outcome):
+        if is_uneven and not _says_quantities(answered, told, of_line) and (rows or not self.layout.states_outcome):
             self.found.append((Lack(lacks.NO_QUANTITY, "quantity"), 0))
         for index, (action, own) in enumerate(zip(answered.answer.actions, of_actions, strict=True)):
             if action.substitute and not (is_sent and any(name.startswith(_SUBSTITUTE_SOURCES) for name in own)):
                 self.found.append((self._no_substitute(), index))
-            elif action.status in lacks.CHOICE_REFUSALS and not self._says_status(action, own, of_line, rows):
-                self.found.append((Lack(lacks.CHOICE_REFUSALS[action.status], "choice"), index))
+            elif action.status in lacks.CHOICE_REFUSALS and (refusal := self._unsaid(action, own | of_line, rows)):
+                self.found.append((Lack(refusal, "choice"), index))
             if action.status != ActionStatus.REJECTED and (action.ship_date or action.delivery_date):
                 self._note_untold(action, ("ship_date", "delivery_date"), own | of_line)
             if action.note:
                 self._note_untold(action, ("note",), own)
 
-    def _says_status(self, action: Action, own: set[str], of_line: set[str], rows: list[Row]) -> bool:
+    def _unsaid(self, action: Action, told: set[str], rows: list[Row]) -> str:
+        """Why the buyer would mistake the part's status; empty if it would not."""
         if action.status == ActionStatus.ACCEPTED:
-            return True
-        if rows and self.layout.has_acks:
-            return _HAS_ACK in own and _HAS_STATUS in own
-        return _HAS_STATUS in own | of_line or "line.confirmed" in of_line or self.layout.states_outcome
+            return ""
+        layout, refusal = self.layout, lacks.CHOICE_REFUSALS[action.status]
+        if not rows:
+            return "" if layout.states_outcome else refusal
+        # Such a reply gives a verdict on the change, and restates no promise.
+        if layout.kind == "865" and not layout.has_acks and layout.states_outcome:
+            return ""
+        if layout.has_acks and _HAS_ACK not in told:
+            return refusal
+        if _HAS_STATUS in told or self._follows_from_outcome(action, told):
+            return ""
+        if layout.has_acks or action.status != ActionStatus.REJECTED:
+            return refusal
+        if "line.confirmed" in told:
+            return ""
+        if not layout.states_outcome:
+            return refusal
+        # A verdict speaks for a line only where it rejects them all.
+        return lacks.WHOLE_ONLY if self.facts.get(NAMED["answer.outcome"]) == "changed" else ""
+
+    def _follows_from_outcome(self, action: Action, told: set[str]) -> bool:
+        """A line that is only called changed is read as coming in full."""
+        is_listed_for_it = any(each.source.name == "line.outcome" for each in self.layout.lines_when)
+        is_told = "line.outcome" in told or (is_listed_for_it and not self.layout.has_acks)
+        return is_told and (action.supplies or self.facts.answered.is_rejected)
 
     def _no_substitute(self) -> Lack:
         sources = (slot.source for slot in self.layout.slots if slot.source.name.startswith("action.substitute["))
@@ -167,6 +192,31 @@ class Walker(Filler):
         return Lack(lacks.CHOICE_REFUSALS["substituted"], "choice")
 
     def _note_untold(self, action: Action, names: tuple[str, ...], told: set[str]) -> None:
-        for name in names:
-            if getattr(action, name) and f"action.{name}" not in told and f"line.{name}" not in told:
+        """The line's date is the earliest, so it speaks for no part that comes later."""
+        coming = [each for each in self.facts.answered.answer.actions if each.status != ActionStatus.REJECTED]
+        for name in (name for name in names if getattr(action, name) and f"action.{name}" not in told):
+            if f"line.{name}" not in told or len({getattr(each, name) for each in coming} - {None}) > 1:
                 self.untold.add(name)
+
+
+def _names_status(row: LayoutRow, action: Action) -> bool:
+    if any(slot.source.name in _STATUS_SOURCES for slot in row.slots):
+        return True
+    return any(_singles_out(each, action) for each in row.conditions if each.source.name in _STATUS_SOURCES)
+
+
+def _singles_out(condition: Condition, action: Action) -> bool:
+    """A row for whatever is not rejected says of a backorder just what it says of an acceptance."""
+    if not condition.negated or condition.source.name not in ("action.status", "action.kind"):
+        return True
+    return {"accepted", "rejected"} - {action.status} <= condition.values
+
+
+def _says_quantities(answered: AnsweredLine, told: set[str], of_line: set[str]) -> bool:
+    """The line's total does not say how it is shared out between an acceptance and a backorder."""
+    if "action.quantity" in told:
+        return True
+    actions = answered.answer.actions
+    if len(actions) == 1:
+        return "line.confirmed" in told
+    return "line.confirmed" in of_line and len({each.status for each in actions if each.supplies}) <= 1

@@ -24,7 +24,7 @@ from portal.partners import stored_profiles
 from portal.partners.actors import Actor
 from portal.partners.layouts.model import LayoutFault, Layouts
 from portal.partners.layouts.sources import Source
-from portal.partners.layouts.templates import OTHER
+from portal.partners.layouts.templates import OTHER, slots_of
 from portal.partners.models import find_profile
 from portal.partners.profiles import Profile
 from portal.x12.definitions.sets import RELEASES
@@ -35,6 +35,7 @@ from portal.x12.writer import Envelope, Style, write_document
 _QUANTITY = Decimal(10)
 _PRICE = Decimal("12.5")
 _CONVERTED_PRICE_DIGITS = 10
+_STATUS_SOURCES = ("action.status", "action.kind")
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,13 +158,25 @@ def save_profile(profile: Profile, *, replaces: int, by: Actor, despite_samples:
 def _confusions(profile: Profile) -> Iterator[str]:
     """Valid X12 can still tell the buyer something other than what the rep said."""
     shared = codes_for(["rejected"], profile) & codes_for(set(profile.actions) - {"rejected"}, profile)
-    for code in sorted(shared):
+    for code in sorted(shared | _shared_in_tables(profile)):
         yield f"{code} stands for both a rejection and another answer, so the buyer cannot tell which."
     if profile.price_basis and profile.price_digits < _CONVERTED_PRICE_DIGITS:
         yield (
             f"A fixed price basis needs at least {_CONVERTED_PRICE_DIGITS} digits in a price. "
             "With fewer, a price per thousand would be rounded away when it is converted."
         )
+
+
+def _shared_in_tables(profile: Profile) -> set[str]:
+    """The line statuses that a layout's table gives to a rejection and to an answer that supplies something."""
+    acks = (row for layout in profile.layouts.documents.values() for row in layout.action if row.tag == "ACK")
+    slots = (slot for row in acks if not row.conditions for slot in slots_of(row.elements.get(1, ())))
+    shared = set()
+    for table in (slot.table for slot in slots if slot.table and slot.source.name in _STATUS_SOURCES):
+        codes = {choice: table.get(choice, table.get(OTHER, "")) for choice in profile.actions}
+        if (rejection := codes.get("rejected")) and rejection in (codes.get("accepted"), codes.get("backordered")):
+            shared.add(rejection)
+    return shared
 
 
 def _header(today: date) -> OrderHeader:
