@@ -104,6 +104,14 @@ def status_table(places: Sequence[Place], interview: Interview, *, has_price: bo
     return {kind: code for kind, code in table.items() if code != NEVER}
 
 
+def deletion_status(interview: Interview) -> dict[str, str]:
+    """The entry for the status table, if a revised 855 is to confirm a line that the buyer deleted."""
+    options = {NEVER: "None: the line is left out"} | _options(("ID", "IR"), _STATUS_WORDS)
+    text = "The buyer deletes a line, and the rep agrees. Which status (ACK01) does it have in the revised 855?"
+    code = interview.ask_code("status-deleted", text, options, unseen=True)
+    return {} if code == NEVER else {"deleted": code}
+
+
 def _plain_code(seen: dict[str, Counter[str]]) -> str:
     """A buyer that writes AC for a late acceptance writes it for a punctual one too."""
     codes = (code for kind in ("later", "quantity", "price") for code in seen.get(kind, ()))

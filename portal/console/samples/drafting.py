@@ -17,13 +17,15 @@ from portal.console.samples.sections import SectionDraft
 from portal.core.errors import Refusal
 from portal.partners.layouts.model import SECTIONS
 from portal.partners.layouts.sources import OUTCOMES
-from portal.partners.profiles import SamplePair
+from portal.partners.profiles import SamplePair, StatusCodes
+from portal.x12.definitions.segments import SEGMENTS
 from portal.x12.writer import reply_version
 
 _CHOICES = {"accepted": "accepted", "backordered": "backordered", "rejected": "rejected"}
 _CHOICES |= {"substituted": "substituted", "on_hold": "onHold"}
 _EXCEPTIONS = ["changed", "rejected"]
 _CHANGE_REPLIES = {"865": "A change reply (865)", "855": "A revised 855", "none": "Nothing by EDI"}
+_OF_CHANGES = ("change-reply", "status-deleted")
 _USUAL_DELIMITERS = "*>~^"
 
 
@@ -68,16 +70,31 @@ def draft_profile(samples: Sequence[SamplePair], answers: Mapping[str, str]) -> 
     meanings = codes.ask_meanings(pairs, interview)
     cases = [Case(pair, meanings) for pair in pairs]
     declared = Declarations(interview)
-    layout, statuses = _layout(cases, declared)
+    text = "The buyer changes an order, and the rep answers. What does the buyer's system expect?"
+    change_reply = interview.ask("change-reply", text, _CHANGE_REPLIES, unseen=True)
+    layout, statuses = _layout(cases, declared, answers_changes=change_reply == "855")
     settings: dict[str, Any] = _envelope(samples[0])
     if statuses:
         settings["actions"] = [choice for kind, choice in _CHOICES.items() if kind in statuses]
-    text = "The buyer changes an order, and the rep answers. What does the buyer's system expect?"
-    settings["change_reply"] = interview.ask("change-reply", text, _CHANGE_REPLIES, unseen=True)
+        settings["codes"] = _own_codes(statuses)
+    settings["require_backorder_date"] = _falls_back_on_asked_date(layout)
+    settings["change_reply"] = change_reply
     settings |= {"tables": declared.tables, "fields": declared.fields, "layout": {"855": layout}}
-    questions = sorted(interview.questions.values(), key=lambda question: question.unseen)
+    questions = sorted(interview.questions.values(), key=lambda each: (each.unseen, each.key in _OF_CHANGES))
     kept = [each.model_copy(update={"meanings": meanings}) for each in samples]
     return Draft({name: value for name, value in settings.items() if value}, kept, questions, interview.remarks)
+
+
+def _own_codes(statuses: Mapping[str, str]) -> dict[str, str]:
+    """For the 865, which no sample shows: a buyer's line statuses are the same in both replies."""
+    usual, known = dict(StatusCodes()), SEGMENTS["ACK"].elements[0].codes
+    return {kind: code for kind, code in statuses.items() if code != usual[kind] and code in known}
+
+
+def _falls_back_on_asked_date(layout: Mapping[str, Any]) -> bool:
+    """There, a backorder without a date would be promised for the day that the buyer asked for."""
+    rows = (row for name in ("header", "line") for row in layout[name] if isinstance(row, dict))
+    return any(source.endswith("_date") for row in rows for source in row.get("when", {}))
 
 
 def _envelope(sample: SamplePair) -> dict[str, Any]:
@@ -88,7 +105,9 @@ def _envelope(sample: SamplePair) -> dict[str, Any]:
     return settings | ({"delimiters": marks} if is_usable and marks != _USUAL_DELIMITERS else {})
 
 
-def _layout(cases: Sequence[Case], declared: Declarations) -> tuple[dict[str, Any], dict[str, str]]:
+def _layout(
+    cases: Sequence[Case], declared: Declarations, *, answers_changes: bool
+) -> tuple[dict[str, Any], dict[str, str]]:
     interview = declared.interview
     blocks = [block for case in cases for block in case.reply.blocks]
     line_in_action = any(case.reply.repeats_lines for case in cases)
@@ -107,6 +126,7 @@ def _layout(cases: Sequence[Case], declared: Declarations) -> tuple[dict[str, An
         own = [segment for block in blocks for segment in block.own]
         has_price = any(each.at(4) if each[0] == "PO1" else each[0] == "CTP" and is_own_price(each) for each in own)
         statuses = codes.status_table(places["action"], interview, has_price=has_price)
+        statuses |= codes.deletion_status(interview) if answers_changes else {}
         fixed["ACK01"] = declared.looked_up("action.kind", "status", statuses)
     layout: dict[str, Any] = {}
     for name in SECTIONS:

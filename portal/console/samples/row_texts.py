@@ -25,6 +25,11 @@ def made_optional(text: Text) -> Text:
     return replace(text, text=mark(text.text), otherwise=mark(text.otherwise))
 
 
+def needs_promised_date(text: Text) -> bool:
+    """Whether it takes a date of the whole order or line that a rep must give."""
+    return not text.otherwise and bool(re.fullmatch(r"\{(answer|line)\.\w+_date\}", text.text))
+
+
 def whole_segment(tag: str, texts: Texts) -> Texts:
     """Without the qualifiers whose values were left out; empty if the segment then says nothing."""
     if tag not in SEGMENTS:
@@ -47,7 +52,10 @@ def joined_conditions(*conditions: Row) -> Row:
         for word, listed in condition.items():
             known = joined.setdefault(word, {})
             for name, values in listed.items():
-                known[name] = [each for each in values if each in known.get(name, values)]
+                if word == "unless":
+                    known[name] = sorted({*known.get(name, ()), *values})
+                else:
+                    known[name] = [each for each in values if each in known.get(name, values)]
     return joined
 
 

@@ -1,13 +1,22 @@
 """Drafts the rows of one section from every place where the samples wrote it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from acknowledgments.layouts.facts import kinds_of
 from portal.console.samples import codes
 from portal.console.samples.answers import PROMISES, Place, is_own_price
 from portal.console.samples.elements import Declarations, Element, Text, constant
 from portal.console.samples.replies import QUALIFIER_AT, Spot, qualifier_of, spots_of
-from portal.console.samples.row_texts import Row, Texts, joined_conditions, made_optional, whole_segment, written_rows
+from portal.console.samples.row_texts import (
+    Row,
+    Texts,
+    joined_conditions,
+    made_optional,
+    needs_promised_date,
+    whole_segment,
+    written_rows,
+)
 from portal.partners.layouts.sources import NAMED, tags_of
 from portal.x12.segments import Segment
 from portal.x12.values import read_number
@@ -21,6 +30,12 @@ _DECIDERS = {
     "summary": {"answer.outcome": "accepted"},
     "line": {"line.repriced": "no", "line.outcome": "accepted"},
     "action": {"action.status": "accepted", "action.kind": "accepted"},
+}
+# The source and value that show, for each section, that nothing is coming and so no date is promised.
+_NOTHING_COMES = {
+    "header": ("answer.outcome", "rejected"),
+    "summary": ("answer.outcome", "rejected"),
+    "line": ("line.confirmed", "0"),
 }
 _REASON_AT = 29
 _SUBSTITUTE_AT = 7
@@ -193,7 +208,22 @@ class SectionDraft:
             is_all = len(groups) == len(self.groups)
             by_status = any("action.status" in each for each in (presence or {}).values())
             condition = {} if by_status and not is_all else presence or {}
-            yield from written_rows(spot.tag, texts, joined_conditions(condition, {} if is_all else self._when(groups)))
+            condition = joined_conditions(condition, {} if is_all else self._when(groups))
+            yield from written_rows(spot.tag, *self._sparing_rejections(texts, condition, seen))
+
+    def _sparing_rejections(self, texts: Texts, condition: Row, seen: Seen) -> tuple[Texts, Row]:
+        """A rejection promises no date, so a row that needed one of it would keep every rep from rejecting."""
+        dates = {at: text for at, text in texts.items() if needs_promised_date(text)}
+        if not dates:
+            return texts, condition
+        name, value = _NOTHING_COMES[self.name]
+        if all(place.facts.get(NAMED[name]) != value for place, _ in seen):
+            return texts, joined_conditions(condition, {"unless": {name: [value]}})
+        optional = {
+            at: replace(text, otherwise=made_optional(text).text, source=name, value=value)
+            for at, text in dates.items()
+        }
+        return texts | optional, condition
 
     def _when(self, groups: list[str]) -> Row:
         if "substituted" not in self.groups:
@@ -259,7 +289,7 @@ class SectionDraft:
     def _borrowed(self, spot: Spot, model: Texts, group: str, *, of_rejection: bool) -> Texts:
         """The row of a kind of part that no sample shows."""
         texts = {at: text for at, text in model.items() if "action.reason" not in text.text}
-        if group in ("rejected", "on_hold"):
+        if group in ("rejected", "on_hold", "deleted"):
             texts = {at: text for at, text in texts.items() if "_date" not in text.text}
         if spot.tag != "ACK":
             return texts
@@ -273,13 +303,19 @@ class SectionDraft:
             code = interview.ask(f"code-{group}", text, {}, unseen=True)
             texts = {at: each for at, each in texts.items() if code or at < _REASON_AT - 2}
             texts |= {_REASON_AT: Text(constant(code))} if code else {}
-        is_dated = 5 in texts or any(each.tag in ("DTM", "SCH") for _, spots in self.places for each in spots)
-        if group == "backordered" and not is_dated:
+        if group == "backordered" and 5 not in texts and not self._dates_backorders():
             options = {"none": "No", "068": "Yes, the ship date (068)", "067": "Yes, the delivery date (067)"}
             text = "Does the guide have a date for a backorder (ACK04 and ACK05)?"
             if (kind := interview.ask("backorder-date", text, options, unseen=True)) != "none":
                 texts |= {4: Text(kind), 5: Text("{action.ship_date}" if kind == "068" else "{action.delivery_date}")}
         return texts
+
+    def _dates_backorders(self) -> bool:
+        """Whether a date below the ACK is written for a backorder too, and not only for the kinds that have it."""
+        places = [place for place, _ in self.places]
+        dates = {spot for _, spots in self.places for spot in spots if spot.tag in ("DTM", "SCH")}
+        conditions = (self._presence(spot, places) or {} for spot in dates)
+        return any("when" not in each for each in conditions)
 
 
 def _states_price(place: Place, ctp: Segment) -> bool:
