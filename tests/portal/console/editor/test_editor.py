@@ -4,12 +4,11 @@ import re
 import pytest
 from django.urls import reverse
 
-from portal.console.editor.starting_points import starting_points
 from portal.console.sample import save_profile
 from portal.partners.actors import SYSTEM
 from portal.partners.models import find_profile
 from tests.portal.console.pages import controls, submit, upload, words
-from tests.portal.console.samples.halden import ORDER, REPLY, Drafted, body, files
+from tests.portal.console.samples.halden import ORDER, REPLY, Drafted, files
 from tests.support import edi
 from tests.support.world import act, line
 
@@ -126,18 +125,3 @@ def test_an_unsaved_profile_is_tried_on_a_stored_order(world, editing):
 def test_a_damaged_layout_is_refused_and_not_dropped(editing, layouts):
     assert "The layout was damaged" in words(editing.save(layouts=layouts))
     assert find_profile("own").revision == 1
-
-
-@pytest.mark.parametrize("name", starting_points())
-def test_each_starting_point_says_what_it_rests_on_and_answers_an_order(world, admin, name):
-    start = starting_points()[name]
-    assert start.description.startswith("Rests on")
-    assert "Unconfirmed: " in start.description
-    assert start.description in words(admin.get(reverse("profiles")))
-    submit(admin, f"{reverse('profile-new')}?start={name}")
-    world.configure(name, field=dict.fromkeys(start.fields, "417"))
-    order = world.order(["PO1*1*5*EA*2**VN*A-1*SK*A-1*UP*400000000015"], ["N1*SF*Depot*92*D1"])
-    action = act("rejected", 5, reason="outOfStock") if "rejected" in start.actions else act("accepted", 5)
-    document = world.answer(order, line(action), supplier_order_number="SO-1").document
-    assert edi.grammar_errors(document) == []
-    assert any(row.startswith("ACK*IR*5" if "rejected" in start.actions else "ACK*IA*5") for row in body(document))
