@@ -155,11 +155,22 @@ def _turn_away(heading: Heading | None) -> Reply:
     """No key is used for a stranger."""
     if not heading:
         return _text(400, "An AS2 message needs the headers AS2-From, AS2-To and Message-ID, in plain ASCII.")
-    Station.objects.filter(as2_id=heading.receiver).update(stranger_id=heading.sender, stranger_at=timezone.now())
+    _note_stranger(heading)
     error = Unacceptable(
         "This pair of AS2 ids is not set up here. Check both, with their capitals.", Reason.AUTHENTICATION
     )
     return _negative_reply(mdn.negative(heading, error), heading) if heading.wants_mdn else _text(403, error.public)
+
+
+def _note_stranger(heading: Heading) -> None:
+    """A mistyped id, theirs or ours, is shown to the admin wherever the other id is known."""
+    station = Station.objects.filter(as2_id=heading.receiver)
+    if station.update(stranger_id=heading.sender, stranger_at=timezone.now()):
+        return
+    for pair in pairs.in_service().filter(partner_id=heading.sender):
+        pair.note_problem(
+            f"A message was refused. It is addressed to “{heading.receiver}”, and our AS2 id is “{pair.station}”."
+        )
 
 
 def _negative_reply(report: Entity, heading: Heading) -> Reply:

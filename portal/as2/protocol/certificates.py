@@ -66,6 +66,21 @@ class Certificate:
         lines = re.findall(rb".{1,64}", base64.b64encode(self.der))
         return b"\n".join([b"-----BEGIN CERTIFICATE-----", *lines, b"-----END CERTIFICATE-----", b""])
 
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        """Its key usage. Many state none, or one that cannot be read."""
+        with suppress(Unacceptable), reading("The key usage"):
+            return frozenset(self.fields.key_usage_value.native)
+        return frozenset()
+
+    @property
+    def may_encrypt(self) -> bool:
+        return not self.uses or bool(self.uses & {"key_encipherment", "data_encipherment"})
+
+    @property
+    def is_authority(self) -> bool:
+        return "key_cert_sign" in self.uses and not self.may_encrypt
+
     def reference(self) -> dict[str, cms.IssuerAndSerialNumber]:
         """How CMS names it as a signer or a recipient."""
         parts = {"issuer": self.fields.issuer, "serial_number": self.fields.serial_number}
@@ -126,7 +141,10 @@ def make_identity(name: str, now: datetime, lifetime: timedelta = LIFETIME) -> I
 
 
 def read_certificates(data: bytes) -> list[Certificate]:
-    """The holder's own certificates in a PEM, DER or P7B file, without the authorities that issued them."""
+    """The holder's own certificates in a PEM, DER or P7B file, without the authorities that issued them.
+
+    One that is only for signing comes last, since messages are encrypted to the first.
+    """
     if b"PRIVATE KEY-----" in data:
         raise BadFile(
             "This file holds a private key, which its owner should never send. Ask for the certificate alone."
@@ -135,7 +153,9 @@ def read_certificates(data: bytes) -> list[Certificate]:
     try:
         with reading("The certificate"):
             own = [each for each in found if not any(_issued(each, other) for other in found)]
-            return [_checked(each) for each in own or found]
+            # Where a link of the chain is missing, only its key usage gives an authority away.
+            holders = [each for each in own if not each.is_authority]
+            return sorted(map(_checked, holders or own or found), key=lambda each: not each.may_encrypt)
     except Unacceptable as error:
         raise BadFile(str(error)) from None
 

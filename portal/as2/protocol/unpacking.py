@@ -71,6 +71,18 @@ def signed_parts(entity: Entity) -> tuple[Entity, Entity]:
     return parts[0], parts[1]
 
 
+def _only_part(entity: Entity) -> Entity:
+    """A sender may put even a single document into a multipart."""
+    if not entity.content_type.startswith("multipart/"):
+        return entity
+    parts = mime.parts_of(entity)
+    if len(parts) != 1:
+        raise Unacceptable("It has several attachments, or none. Send one document in each message.")
+    if parts[0].content_type.startswith("multipart/") or parts[0].content_type in _CMS:
+        raise Unacceptable("Its attachment is wrapped again. Attach the document itself.")
+    return parts[0]
+
+
 class _Layers:
     """Each kind of layer may come once, which bounds the depth."""
 
@@ -86,14 +98,13 @@ class _Layers:
         self._require_encryption()
         if self.policy.require_signature and not self.signature:
             raise Unacceptable("It is not signed, and this partner's messages must be.", Reason.SECURITY)
-        if entity.content_type.startswith("multipart/"):
-            raise Unacceptable("It has several attachments. Send one document in each message.")
-        content = entity.decoded()
+        document = _only_part(entity)
+        content = document.decoded()
         if not content:
             raise Unacceptable("It has no content.")
         if len(content) > self.policy.most_bytes:
             raise Unacceptable("Its content is larger than the limit.")
-        name = entity.parameter("filename", "content-disposition") or entity.parameter("name")
+        name = document.parameter("filename", "content-disposition") or document.parameter("name")
         # The outermost entity has no head of its own, so the MIC of a plain message is of its body.
         hashed = self.signature.covers if self.signature else entity.raw
         return Unpacked(content, printable(name), hashed, self.signature, self.micalg)

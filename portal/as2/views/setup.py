@@ -1,6 +1,6 @@
 """The one page on which an admin sets up AS2 for a partnership. Each of its forms names its `action`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods
 from portal.as2 import addresses, pairs, rollover, stations
 from portal.as2.forms import KeyForm, PairForm, StationForm
 from portal.as2.models import Pair, PartnerCertificate, Station, StationKey, in_use
+from portal.as2.protocol.certificates import Certificate
 from portal.core.errors import Refusal
 from portal.exchange import transport_setup
 from portal.exchange.models import Transport
@@ -137,15 +138,27 @@ def _save_pair(request: HttpRequest, partnership: Partnership) -> HttpResponse:
     form = PairForm(request.POST, request.FILES)
     if form.is_valid():
         try:
-            pairs.configure(partnership, station, by=actor_of(request), **form.cleaned_data)
+            pair = pairs.configure(partnership, station, by=actor_of(request), **form.cleaned_data)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
+            words = _saved_words(pair, form.cleaned_data["certificates"])
             if "test" not in request.POST:
-                return _done(request, partnership, "The AS2 connection is saved.")
-            messages.success(request, "The AS2 connection is saved.")
+                return _done(request, partnership, words)
+            messages.success(request, words)
             return _test(request, partnership)
     return _page(request, partnership, pair_form=form)
+
+
+def _saved_words(pair: Pair, added: Sequence[Certificate]) -> str:
+    """Whoever is correcting a wrong certificate expects the new one to be used at once."""
+    used = in_use(pair.certificates.all())
+    if added and used and used.certificate not in added:
+        return (
+            "The AS2 connection is saved. Messages are still encrypted to the earlier certificate: "
+            "to use the new one, choose “Switch to it”."
+        )
+    return "The AS2 connection is saved."
 
 
 def _share(request: HttpRequest, partnership: Partnership) -> HttpResponse:

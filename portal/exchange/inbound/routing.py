@@ -8,7 +8,7 @@ from django.db import IntegrityError, transaction
 from portal.core import stored_json
 from portal.exchange.arrivals import Cause
 from portal.exchange.document_types import DOCUMENT_TYPES, Forwarder, Origin, Parcel
-from portal.exchange.models import InboundFile
+from portal.exchange.models import InboundFile, Transport
 from portal.partners.actors import SYSTEM
 from portal.partners.models import Partnership
 from portal.partners.partnerships import Side, Terms, open_partnership
@@ -32,6 +32,7 @@ class Router:
     def __init__(self, file: InboundFile) -> None:
         self.allowed_buyers = file.allowed_buyers
         self.from_mailbox = file.mailbox_id is not None
+        self.by_as2 = file.channel == Transport.Kind.AS2
         if file.mailbox_id:
             # A partnership may have been added to the folder since the file was held.
             self.allowed_buyers = sorted({*self.allowed_buyers, *buyers_of(file.mailbox_id)})
@@ -124,11 +125,24 @@ class Router:
         address = f"sender {sender} with receiver {receiver}{vendor}"
         if self.from_mailbox:
             return self._stranger_in_folder(parcel.origin, address)
+        if self.by_as2:
+            return self._stranger_by_as2(parcel.origin, address)
         if self.allowed_buyers is not None:
             return Unroutable(Cause.NOT_ALLOWED, f"None of your organisation's partnerships has {address}.")
         return Unroutable(
             Cause.UNKNOWN_SENDER, f"Unknown sender: no partnership has {address}. Add it, then run this again."
         )
+
+    def _stranger_by_as2(self, origin: Origin, address: str) -> Unroutable:
+        problem = f"It came by AS2, and no partnership on that connection has {address}."
+        owners = Partnership.objects.filter(buyer_qualifier=origin.sender[0], buyer_isa_id=origin.sender[1])
+        if owners.filter(buyer_id__in=self.allowed_buyers).exists():
+            return Unroutable(Cause.UNKNOWN_SENDER, f"{problem} Add it, then run this again.")
+        advice = (
+            "Ask the partner why it sent it. If the partner may send orders as that buyer, "
+            "choose “Share a connection” on the AS2 page of that buyer's partnership."
+        )
+        return Unroutable(Cause.NOT_ALLOWED, f"{problem} {advice}")
 
     def _stranger_in_folder(self, origin: Origin, address: str) -> Unroutable:
         """Whoever can write to a folder can speak for every buyer that uses it, so sharing is never plain advice."""

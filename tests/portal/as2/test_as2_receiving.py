@@ -152,9 +152,25 @@ def test_a_message_speaks_only_for_the_buyers_of_its_pair(world, pair):
     post(*http_of(their_message(edi.order_850(sender="FARAWAY", receiver="ELSEWHERE"))))
     read_files()
     assert (InboundDocument.objects.get().cause, Order.objects.count()) == ("notAllowed", 0)
+    assert "It came by AS2, and no partnership on that connection" in text_of(
+        world.client(world.admin).get("/", follow=True)
+    )
     pairs.join(world.other_partnership, pair, by=SYSTEM)
     inbox.run_due()
     assert Order.objects.get().partnership == world.other_partnership
+
+
+def test_the_buyers_order_for_a_new_supplier_waits_for_a_partnership(world, pair):
+    post(*http_of(their_message(edi.order_850(receiver="NEWCOMER"))))
+    read_files()
+    assert InboundDocument.objects.get().cause == "unknownSender"
+    assert "NEWCOMER" in text_of(world.client(world.admin).get("/partnerships/"))
+
+
+def test_the_admin_learns_that_the_partner_has_mistyped_our_id(pair):
+    headers, body = http_of(their_message(ORDER))
+    assert b"authentication-failed" in post({**headers, "AS2-To": "TINDALE"}, body).content
+    assert problem() == f"A message was refused. It is addressed to “TINDALE”, and our AS2 id is “{US}”."
 
 
 def test_a_pair_that_no_partnership_uses_takes_nothing(world, pair):

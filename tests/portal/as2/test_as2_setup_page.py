@@ -120,6 +120,11 @@ def test_correcting_the_partners_id_keeps_its_certificate(world, submit, pair):
     assert list(pairs.in_service()) == [corrected]
 
 
+def test_a_second_certificate_of_the_partners_says_that_it_is_not_yet_in_use(submit, pair):
+    assert "still encrypted to the earlier certificate" in save(submit, certificates=identity("next").certificate.pem)
+    assert "still encrypted" not in save(submit)
+
+
 def test_our_certificate_is_replaced_in_three_steps(submit, pair):
     old = pair.station.certificates.get()
     assert "only certificate" in submit("certificate", side="ours", certificate=old.pk, remove="")

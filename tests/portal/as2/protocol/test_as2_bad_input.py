@@ -29,6 +29,10 @@ def compressed(entity):
     return as_cms(compression.compress(entity.raw))
 
 
+def attached(*parts):
+    return mime.multipart("multipart/mixed", parts)
+
+
 def tampered(entity):
     return mime.parse(entity.raw.replace(b"*10*", b"*99*"))
 
@@ -60,6 +64,10 @@ def test_compression_may_be_outside_the_signature():
     assert (opened.content, opened.hashed) == (CONTENT, INNER.raw)
 
 
+def test_a_single_attachment_is_the_document():
+    assert unpack(encrypted(signed(attached(INNER))), policy()).content == CONTENT
+
+
 @pytest.mark.parametrize(
     ("build", "reason", "words"),
     [
@@ -68,6 +76,8 @@ def test_compression_may_be_outside_the_signature():
         (lambda: signed(by="stranger"), "authentication-failed", "no current certificate"),
         (lambda: signed(digest="sha1"), "insufficient-message-security", "SHA-1"),
         (lambda: encrypted(signed(), cipher="tripledes_3key"), "decryption-failed", "3DES"),
+        (lambda: signed(attached(INNER, INNER)), "unexpected-processing-error", "several attachments"),
+        (lambda: signed(attached(compressed(INNER))), "unexpected-processing-error", "wrapped again"),
         (lambda: signed(signed()), "unexpected-processing-error", "signed more than once"),
         (lambda: compressed(compressed(signed())), "unexpected-processing-error", "compressed more than once"),
         (lambda: encrypted(encrypted(signed())), "decryption-failed", "inside another layer"),

@@ -69,6 +69,13 @@ def test_the_authority_in_a_chain_is_not_pinned(openssl, tmp_path):
     assert [each.name for each in read_certificates(chain)] == ["leaf"]
 
 
+def test_key_usage_tells_an_authority_and_a_signing_certificate_from_the_one_to_encrypt_to(openssl):
+    uses = {"root": "keyCertSign,cRLSign", "signing": "digitalSignature", "encryption": "keyEncipherment"}
+    made = [openssl(f"req -x509 -key them.pem -subj /CN={name} -addext keyUsage={use}") for name, use in uses.items()]
+    assert [each.name for each in read_certificates(b"".join(made))] == ["encryption", "signing"]
+    assert [each.name for each in read_certificates(made[0])] == ["root"]
+
+
 @pytest.mark.parametrize(
     ("key", "words"), [("rsa:1024", "key of 1024 bits"), ("ec -pkeyopt ec_paramgen_curve:P-256", "not for an RSA key")]
 )
