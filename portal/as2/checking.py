@@ -14,6 +14,8 @@ from portal.exchange.transports.failures import TransportFailure
 from portal.exchange.transports.network import permitted_addresses
 
 _TEXT = b"This is a test of the AS2 connection. It holds no document, and needs no action.\r\n"
+_FILE_NAME = "connection-test.txt"
+_CONTENT_TYPE = "text/plain"
 
 
 def check(transport: Transport) -> list[Check]:
@@ -46,7 +48,7 @@ def _steps(pair: Pair) -> Iterator[str]:
     yield f"Address: {url.host} was found, and Ackline may reach it."
 
     message_id = addresses.new_message_id()
-    packed = packing.pack(_TEXT, "connection-test.txt", wrapping, "text/plain")
+    packed = packing.pack(_TEXT, _FILE_NAME, wrapping, _CONTENT_TYPE)
     headers = sending.headers_for(packed.entity, pair, message_id, "Connection test")
     with _step("Connection"):
         answer = posting.post(pair.url, headers, packed.entity.body)
@@ -59,7 +61,8 @@ def _steps(pair: Pair) -> Iterator[str]:
                 "It holds no MDN. Check that this is the partner's AS2 address. "
                 "If the partner gives only asynchronous MDNs, the first document will show whether they arrive."
             )
-        verdict = verdicts.judge(answer.entity, report, pair, packed.hashed, was_signed=pair.sign)
+        forms = packing.hashed_forms(_TEXT, _FILE_NAME, _CONTENT_TYPE)
+        verdict = verdicts.judge(answer.entity, report, pair, forms, was_signed=pair.sign)
         if not verdict.is_delivery:
             remark = f" It wrote: “{report.text}”" if report.text and not report.is_positive else ""
             raise TransportFailure(verdict.words + remark)

@@ -76,8 +76,7 @@ def configure(
     pair.owed.update(next_attempt_at=timezone.now())
     if pair != present:
         join(partnership, pair, by=by)
-    for waiting in Partnership.objects.filter(transport__in=pair.transports(), outbound__problem__gt="").distinct():
-        dispatch.hurry(waiting)
+    dispatch.hurry_failing(pair.transports())
     return pair
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from portal.as2.models import Pair, PartnerCertificate, SavedCertificate, StationKey
+from portal.as2.models import Pair, PartnerCertificate, SavedCertificate, Station, StationKey
 from portal.core.errors import Refusal
 from portal.core.formats import day
 from portal.exchange.outbound import dispatch
@@ -72,7 +72,7 @@ def switch_to(saved: StationKey | PartnerCertificate, partnership: Partnership, 
         each.chosen = each.pk == saved.pk
         each.save(update_fields=["chosen"])
     _record("as2.certificate_chosen", "Switched to", saved, partnership, by)
-    dispatch.hurry(partnership)
+    dispatch.hurry_failing(_owner(saved).transports())
 
 
 @transaction.atomic
@@ -85,8 +85,11 @@ def remove(saved: StationKey | PartnerCertificate, partnership: Partnership, *, 
 
 
 def _locked_siblings(saved: StationKey | PartnerCertificate) -> Sequence[SavedCertificate]:
-    owner = saved.station if isinstance(saved, StationKey) else saved.pair
-    return list(owner.certificates.select_for_update().order_by("pk"))
+    return list(_owner(saved).certificates.select_for_update().order_by("pk"))
+
+
+def _owner(saved: StationKey | PartnerCertificate) -> Station | Pair:
+    return saved.station if isinstance(saved, StationKey) else saved.pair
 
 
 def _record(

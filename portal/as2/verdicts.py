@@ -1,5 +1,6 @@
 """What a partner's MDN comes to, in plain words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from portal.as2 import keys
@@ -29,14 +30,16 @@ _CAUSES: dict[str, str] = {
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    """`signer` is None unless the partner's signature on the MDN holds."""
+    """`signer` is None unless the partner's signature on the MDN holds. `hashed` is what its MIC matches."""
 
     is_delivery: bool
     words: str
     signer: Certificate | None = None
+    hashed: bytes | None = None
 
 
-def judge(entity: Entity, report: Report, pair: Pair, hashed: bytes, *, was_signed: bool) -> Verdict:
+def judge(entity: Entity, report: Report, pair: Pair, forms: Iterable[bytes], *, was_signed: bool) -> Verdict:
+    """`forms` are the bytes that the MIC may be of."""
     try:
         signer = mdn.verify(entity, keys.pinned(pair), allow_sha1=pair.allows_sha1)
     except Unacceptable as error:
@@ -47,15 +50,22 @@ def judge(entity: Entity, report: Report, pair: Pair, hashed: bytes, *, was_sign
     if not report.is_positive:
         return Verdict(False, _refusal(report), signer)
     warning = f" It adds a warning: {report.remark}." if report.remark else ""
-    if report.matches(hashed):
+    if hashed := next(filter(report.matches, forms), None):
         words = "The partner signed an MDN whose checksum (MIC) matches what was sent."
-        return Verdict(True, words + warning, signer)
+        return Verdict(True, words + warning, signer, hashed)
     if report.mic:
         words = (
             "The partner's MDN has a checksum (MIC) that does not match what was sent, so the message may have been "
             "changed on the way. Ask the partner what it received."
         )
         return Verdict(False, words + warning, signer)
+    # Some products remember the Message-ID of a message that they refused, so this alone proves nothing.
+    if report.reports_duplicate:
+        words = (
+            "The partner's AS2 server has seen this Message-ID before, and gives no checksum (MIC). Ask the partner "
+            "if it has the document. If so, an admin can set it aside; if not, send it as a new message."
+        )
+        return Verdict(False, words, signer)
     # Some products work out a MIC only while they check a signature.
     if not was_signed:
         words = "The partner signed an MDN. It has no checksum (MIC), as the message was not signed."

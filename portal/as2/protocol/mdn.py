@@ -42,6 +42,10 @@ class Report:
         """Such as "decryption-failed"."""
         return self.disposition.partition(":")[2].strip()
 
+    @property
+    def reports_duplicate(self) -> bool:
+        return "duplicate" in self.remark
+
     def matches(self, hashed: bytes) -> bool:
         """The partner may have used another digest than we asked for, so the bytes are hashed again."""
         return bool(self.digest) and self.mic.rstrip("=") == mic(hashed, self.digest).rstrip("=")

@@ -1,5 +1,6 @@
 """Wraps a document for sending: compressed, then signed, then encrypted, each if wanted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from portal.as2.protocol import compression, envelopes, mime, signatures
@@ -31,7 +32,7 @@ def pack(content: bytes, file_name: str, wrapping: Wrapping, content_type: str =
     entity = _attachment(content_type, file_name, content)
     hashed = entity.raw if wrapping.recipient or wrapping.compress else content
     if wrapping.compress:
-        entity = _smime("compressed-data", "smime.p7z", compression.compress(entity.raw))
+        entity = _compressed(entity)
     if wrapping.signer:
         hashed = entity.raw
         entity = signed(entity, wrapping.signer, wrapping.digest)
@@ -41,11 +42,23 @@ def pack(content: bytes, file_name: str, wrapping: Wrapping, content_type: str =
     return Packed(entity, hashed)
 
 
+def hashed_forms(content: bytes, file_name: str, content_type: str = X12) -> Iterator[bytes]:
+    """What a MIC of this content can be of, under any wrapping. Each of them proves that the content arrived."""
+    entity = _attachment(content_type, file_name, content)
+    yield entity.raw
+    yield content
+    yield _compressed(entity).raw
+
+
 def signed(entity: Entity, signer: Identity, digest: str, spelling: str = "") -> Entity:
     signature = mime.to_base64(signatures.sign(entity.raw, signer, digest))
     part = _attachment('application/pkcs7-signature; name="smime.p7s"', "smime.p7s", signature, "base64")
     content_type = f'multipart/signed; protocol="application/pkcs7-signature"; micalg={spelling or spelled(digest)}'
     return mime.multipart(content_type, [entity, part])
+
+
+def _compressed(entity: Entity) -> Entity:
+    return _smime("compressed-data", "smime.p7z", compression.compress(entity.raw))
 
 
 def _smime(kind: str, name: str, body: bytes) -> Entity:

@@ -14,3 +14,9 @@ def as2_messages(document: OutboundDocument) -> QuerySet[SentMessage]:
     """The latest first."""
     messages = SentMessage.objects.filter(document=document).select_related("pair__station")
     return messages.defer("body", "hashed", "mdn").order_by("-resends")
+
+
+@register.filter
+def is_current(message: SentMessage, document: OutboundDocument) -> bool:
+    """Whether the document's next try would be this message again."""
+    return message.resends == document.resends and not document.closed_at

@@ -160,6 +160,14 @@ def hurry(partnership: Partnership) -> None:
     _wake_now(partnership.pk)
 
 
+def hurry_failing(transports: QuerySet[Transport]) -> None:
+    """Ends the wait of what has failed. A document that only waits for its confirmation is not sent twice."""
+    failing = delivery.undelivered().filter(partnership__transport__in=transports, failed_at=None).exclude(problem="")
+    failing.update(next_attempt_at=timezone.now())
+    for partnership_id in set(failing.values_list("partnership_id", flat=True)):
+        _wake_now(partnership_id)
+
+
 def _wake_now(partnership_id: int) -> None:
     if transport := Transport.objects.filter(pk=partnership_id).first():
         servers.try_again_now(transport)
@@ -179,8 +187,8 @@ def retry_all(partnership: Partnership, *, by: Actor) -> int:
 
 
 @transaction.atomic
-def resend(document: OutboundDocument, *, by: Actor) -> None:
-    """The same bytes and control numbers, once more."""
+def resend(document: OutboundDocument, *, by: Actor, as_new: bool = False) -> None:
+    """The same bytes and control numbers, once more. A delivered one goes as a new message, as any does `as_new`."""
     by.require_admin()
     locked = delivery.lock(document.pk)
     if OutboundDocument.objects.filter(replaces=locked).exists():
@@ -192,7 +200,7 @@ def resend(document: OutboundDocument, *, by: Actor) -> None:
     )
     row.update(
         **_fresh_start(),
-        resends=locked.resends + bool(locked.delivered_at),
+        resends=locked.resends + bool(as_new or locked.delivered_at),
         delivered_at=None,
         delivered_how="",
         receipt_due_at=None,

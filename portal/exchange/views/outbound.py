@@ -82,7 +82,7 @@ def collected(request: HttpRequest, document_id: int) -> HttpResponse:
 @require_POST
 @admin_only
 def resend(request: HttpRequest, document_id: int) -> HttpResponse:
-    dispatch.resend(_document(request, document_id), by=actor_of(request))
+    dispatch.resend(_document(request, document_id), by=actor_of(request), as_new="as_new" in request.POST)
     messages.success(request, "It is queued again, with the same content and control numbers.")
     return redirect("outbound", document_id)
 

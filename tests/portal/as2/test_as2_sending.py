@@ -16,7 +16,7 @@ from portal.as2.protocol import headers, mdn, mime
 from portal.as2.protocol.errors import Reason, Unacceptable
 from portal.as2.protocol.unpacking import Unpacked
 from portal.exchange.models import OutboundDocument
-from portal.exchange.outbound import dispatch
+from portal.exchange.outbound import delivery, dispatch
 from portal.partners.actors import SYSTEM
 from tests.portal.as2 import server
 from tests.portal.as2.other_side import THEM, US, OpenSsl, http_of, identity, organisation
@@ -143,6 +143,54 @@ def test_after_the_partner_changes_its_certificate_the_retry_keeps_its_id(world,
     rollover.switch_to(pair.certificates.latest("pk"), world.partnership, by=SYSTEM)
     assert deliver(reply).delivered_at
     assert len({each.headers["Message-ID"] for each in buyer.posts}) == 1
+
+
+def test_a_change_of_certificate_retries_what_failed_and_repeats_nothing_that_is_awaited(world, pair, buyer, waiting):
+    pairs.join(world.other_partnership, pair, by=SYSTEM)
+    failed = world.answer(world.order(po="7002")).document
+    later = timezone.now() + timedelta(minutes=30)
+    OutboundDocument.objects.filter(pk=failed.pk).update(problem="Refused.", next_attempt_at=later)
+    pairs.configure(world.partnership, pair.station, THEM, by=SYSTEM, certificates=[identity("next").certificate])
+    assert fresh(failed).next_attempt_at <= timezone.now()
+    OutboundDocument.objects.filter(pk=failed.pk).update(next_attempt_at=later)
+    rollover.switch_to(pair.certificates.latest("pk"), world.other_partnership, by=SYSTEM)
+    assert fresh(failed).next_attempt_at <= timezone.now()
+    assert fresh(waiting).next_attempt_at == waiting.next_attempt_at
+
+
+def test_a_late_mdn_counts_though_the_document_was_wrapped_anew_meanwhile(world, pair, buyer, waiting):
+    first_hashed = bytes(SentMessage.objects.get().hashed)
+    connect(world.partnership, pair.url, compress=True)
+    deliver(waiting, minutes=61)
+    assert bytes(SentMessage.objects.get().hashed) != first_hashed
+    post(*http_of(buyer.posts[0].mdn))
+    assert fresh(waiting).delivered_at
+    assert bytes(SentMessage.objects.get().hashed) == first_hashed
+
+
+@pytest.mark.parametrize("sign", [True, False])
+def test_a_refused_message_that_is_then_called_a_duplicate_can_go_as_a_new_one(world, pair, buyer, reply, sign):
+    connect(world.partnership, pair.url, sign=sign)
+    buyer.answer = lambda post: (200, *made_up_mdn(post.headers["Message-ID"], error=Reason.UNEXPECTED))
+    deliver(reply)
+    del buyer.answer
+    buyer.options = {"sign": sign, "is_repeat": True}
+    assert deliver(reply, minutes=1).delivered_at is None
+    assert "has seen this Message-ID before" in page(world, reply)
+    assert "Send as a new message" not in page(world, reply)
+    assert "Send as a new message" in page(world, reply, world.admin)
+
+    buyer.options = {"sign": sign}
+    world.client(world.admin).post(reverse("outbound-resend", args=[reply.pk]), {"as_new": ""})
+    assert deliver(reply).delivered_at
+    first, retry, new = (each.headers["Message-ID"] for each in buyer.posts)
+    assert first == retry != new
+    assert buyer.contents() == [bytes(reply.content)]
+
+
+def test_a_delivery_without_an_mdn_is_explained(world, waiting):
+    delivery.mark_delivered(waiting, "as the buyer's 997 shows", by=SYSTEM)
+    assert "No valid MDN has come. The document was delivered as the buyer's 997" in page(world, waiting)
 
 
 def test_our_next_key_signs_only_once_the_old_one_expires(world, pair, buyer, reply):
