@@ -74,7 +74,11 @@ def _take(arrival: Arrival) -> int | None:
         author=order.partnership.buyer.name,
         met=met,
     )
+    revision = order.revision
     queue.refresh(order, by=arrival.by)
+    if order.revision != revision and arrival.parcel.kind == "850":
+        # A held change stands before this one in line, so it has not yet seen the lines that this brought.
+        queue.refresh(order)
     agreements.confirm_if_chosen(change)
     return change.pk
 
@@ -126,6 +130,9 @@ def _find_order(arrival: Arrival) -> Order | None:
     if len(found) == 1:
         if dated := uses_dated(found[0], arrival.value.order_day):
             arrival.hold(Cause.NO_ORDER, dated_doubt(found[0], dated))
+            return None
+        if reason := repeats.why_wait(arrival.document, found[0], arrival.value.order_day):
+            arrival.hold(Cause.NO_ORDER, reason, found[0].thread)
             return None
         return updates.lock_order(found[0].pk)
     if found:

@@ -17,6 +17,7 @@ from portal.exchange.models import InboundDocument, InboundFile
 from portal.holds import supplying, ways
 from portal.holds.finding import Hold, find_hold
 from portal.holds.ways import Way
+from portal.orders.intake import waiting_behind
 from portal.partners import audit, partnerships
 from portal.partners.actors import Actor
 
@@ -114,6 +115,8 @@ def _rule_on(document: InboundDocument, resolution: Resolution, by: Actor) -> tu
     if way.name == ways.DISMISS:
         _mark_dismissed(document, resolution.reason, by)
     to_run = InboundDocument.objects.filter(pk=document.pk)
+    if way.name == ways.DISMISS and document.kind == "850":
+        to_run |= waiting_behind(document)
     if resolution.remember:
         causes = SETTLED_BY[way.setting]
         to_run |= InboundDocument.objects.filter(partnership=document.partnership_id, cause__in=causes)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from portal.core import stored_json
@@ -34,6 +35,7 @@ _Number = tuple[int, bool, str]
 
 def take_orders(arrivals: Sequence[Arrival]) -> None:
     known = _known_orders(arrivals)
+    were_held = [arrival.document for arrival in arrivals if arrival.document.cause in repeats.MAY_BE_AWAITED]
     # New orders are stored together, unless another document needs one of them first.
     new: list[tuple[Arrival, Order]] = []
     for arrival in arrivals:
@@ -54,6 +56,15 @@ def take_orders(arrivals: Sequence[Arrival]) -> None:
         else:
             _set_aside(arrival, choice, case)
     _store(new)
+    for document in were_held:
+        if document.cause not in repeats.MAY_BE_AWAITED:
+            inbox.wake(waiting_behind(document))
+
+
+def waiting_behind(document: InboundDocument) -> QuerySet[InboundDocument]:
+    """The changes and cancels that may have been waiting for this 850 to be settled."""
+    held = InboundDocument.objects.filter(status=Status.HELD, cause=Cause.NO_ORDER, reference=document.reference)
+    return held.filter(partnership=document.partnership_id).exclude(pk=document.pk)
 
 
 def _number_of(arrival: Arrival) -> _Number:
@@ -115,6 +126,8 @@ def _set_aside(arrival: Arrival, choice: Choice | None, case: Case) -> None:
         arrival.dismiss(f"{case.reason} Dismissed, as the partnership's settings say.", thread)
     else:
         arrival.hold(Cause.NO_ORDER if case.awaits_order else Cause.REFUSED, case.reason, thread)
+        # Outcomes are saved when the batch ends, but its later documents may have to wait for this one.
+        arrival.document.save(update_fields=["status", "cause"])
 
 
 def _new_order(arrival: Arrival, namesakes: Sequence[Order]) -> Order:

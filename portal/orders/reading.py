@@ -15,9 +15,9 @@ from portal.x12.values import QUANTITY_DIGITS, digits_in, read_number
 CANCEL = "01"
 # Cancel, delete, and cancel to be reissued.
 CANCELS = (CANCEL, "03", "17")
+CHANGE = "04"
 REPLACE = "05"
-# Change and replace.
-_ALTERS = ("04", REPLACE)
+_ALTERS = (CHANGE, REPLACE)
 _NOTHING = Decimal(0)
 # By the purpose (BEG01) or the order type (BEG02).
 _MARKS = {"22": "information", "IN": "information", "06": "confirmation", "CF": "confirmation"}
@@ -49,7 +49,8 @@ def read_850(body: Body) -> Reading:
             lines.append(line)
         if section.currency:
             _check_currency(body, index, header, section)
-    if lines or purpose in CANCELS:
+    dropped = tuple(line for index, line in texts if _is_dropped(body, index, line, purpose))
+    if lines or purpose in CANCELS or (dropped and purpose == CHANGE):
         _keep_as_notes(body, header, texts)
     elif texts:
         # With nothing else ordered, these are more likely goods that lack their quantities.
@@ -62,7 +63,6 @@ def read_850(body: Body) -> Reading:
     _warn_of_repeated_ids(body, begin, lines)
     # The purpose is left out: an order sent again as "duplicate" is the same order.
     content = [*body.segments[1:begin], segment[2:], *body.segments[begin + 1 : -1]]
-    dropped = tuple(line for index, line in texts if _is_dropped(body, index, line, purpose))
     order = PurchaseOrder(header, lines, purpose, fingerprint(content, body.component), dropped)
     return addressed(order, header.number, header.details)
 

@@ -1,9 +1,9 @@
 """Says what an 850 means beside the orders that have its number: what its purpose makes plain, or what to ask."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from enum import StrEnum
 
 from django.db.models import Q, QuerySet
@@ -17,11 +17,11 @@ from portal.orders.lookup import dated_doubt, near_matches, newest_of, uses_date
 from portal.orders.matching import LineFinder, plain_label
 from portal.orders.models import Order
 from portal.orders.reading import CANCELS, REPLACE
+from portal.orders.reading import CHANGE as CHANGE
 from portal.orders.values import OrderLine, PurchaseOrder
 from portal.partners.models import Partnership
 
 ADD = "02"
-CHANGE = "04"
 _COPY = "07"
 _REISSUE = "18"
 _CANCEL_TO_REISSUE = re.compile(r"^(BEG|BCH)(.)17\2", re.MULTILINE)
@@ -30,6 +30,8 @@ _ABOUT_AN_ORDER = (*CANCELS, ADD, CHANGE, REPLACE)
 _BLANKETS = ("BK", "BE", "KA", "KB", "KC")
 # PO dates this far apart are those of two orders, not of an order and its correction.
 _ANOTHER_SEASON = timedelta(days=90)
+# The holds of an 850 that later changes to its number may wait for.
+MAY_BE_AWAITED = (Cause.REFUSED, Cause.FAULTY)
 
 
 class Choice(StrEnum):
@@ -62,6 +64,9 @@ class Case:
 def case_of(value: PurchaseOrder, document: InboundDocument, partnership: Partnership, known: Sequence[Order]) -> Case:
     """`known` are the partnership's orders with this number, test or production like the document, oldest first."""
     case = _case_by_purpose(value, document, partnership, known)
+    if not value.lines and Choice.NEW in case.choices:
+        # It only takes lines out, so there is no order to be made of it.
+        case = replace(case, choices=tuple(each for each in case.choices if each != Choice.NEW), setting="")
     alters = {case.plain, *case.choices} & {Choice.REPLACEMENT, Choice.CHANGE}
     # An unclear one is a change already, and has its place among the others.
     if not alters or len(case.orders) != 1 or document.cause == Cause.UNCLEAR:
@@ -175,6 +180,9 @@ def _about_an_order(
         return Case([earlier], Choice.CANCEL if value.purpose in CANCELS else Choice.DUPLICATE)
     if dated := uses_dated(order, value.header.day):
         return _of_an_earlier_use(value, order, dated)
+    if reason := why_wait(document, order, value.header.day):
+        choices = () if order.status in lifecycle.FINAL else _ways_to_alter(value)
+        return Case([order], reason=reason, choices=choices, awaits_order=True)
     if value.purpose in CANCELS:
         return Case([order], Choice.CANCEL)
     untouched = order.revision == 1 and order.status not in lifecycle.PENDING
@@ -198,12 +206,56 @@ def _about_an_order(
     return Case([order], Choice.REPLACEMENT)
 
 
+def why_wait(document: InboundDocument, order: Order, day: date | None) -> str:
+    """Why a change or a cancel may be for an 850 that was not taken in, and not for this order; empty if it is not.
+
+    `day` is the PO date that it quotes.
+    """
+    for other in _left_aside_before(document, order):
+        value: PurchaseOrder | None = rulings.stored_parcel(other).reading.value
+        if value is None or value.purpose in _ABOUT_AN_ORDER or value.header.release != order.release:
+            continue
+        dates_tell = day is not None and (day == value.header.day) != (day == order.header.day)
+        has_its_date = dates_tell and day == value.header.day
+        if other.status == InboundDocument.Status.DISMISSED:
+            if has_its_date:
+                return f"It gives the PO date of another {order}, {day:%d %b %Y}, which was dismissed."
+        elif has_its_date or (not dates_tell and _is_another_order(value, order)):
+            return f"Another {order} came before this, and is held. This may be for that one, so settle it first."
+    return ""
+
+
+def _left_aside_before(document: InboundDocument, order: Order) -> Iterator[InboundDocument]:
+    """The earlier 850s with the order's number that are held or dismissed."""
+    statuses = InboundDocument.Status
+    # The rest is compared in Python, so that the database goes by the number.
+    namesakes = InboundDocument.objects.filter(kind="850", reference=order.number)
+    for other in namesakes.exclude(status__in=(statuses.APPLIED, statuses.DUPLICATE)).defer("text"):
+        came_first = (other.file_id, other.position) < (document.file_id, document.position)
+        is_ours = other.partnership_id == order.partnership_id and other.envelope.is_test == order.is_test
+        # One that has been woken keeps its cause until it has run, which in this file it has.
+        has_run = other.status == statuses.DUE and other.file_id == document.file_id
+        is_aside = other.status == statuses.DISMISSED or (other.cause in MAY_BE_AWAITED and not has_run)
+        if came_first and is_ours and is_aside:
+            yield other
+
+
+def _is_another_order(value: PurchaseOrder, order: Order) -> bool:
+    """Whether an original is more likely an order of its own than a correction of this one."""
+    is_release = order.header.order_type in _BLANKETS and value.header.order_type not in _BLANKETS
+    is_over = order.status in (*lifecycle.FINAL, Status.CANCEL_PENDING)
+    return is_release or is_over or _is_another_season(value, order)
+
+
+def _ways_to_alter(value: PurchaseOrder) -> tuple[Choice, ...]:
+    if value.purpose in CANCELS:
+        return (Choice.CANCEL,)
+    return (Choice.CHANGE, Choice.REPLACEMENT) if value.purpose in (ADD, CHANGE) else (Choice.REPLACEMENT,)
+
+
 def _of_an_earlier_use(value: PurchaseOrder, newest: Order, dated: Sequence[Order]) -> Case:
-    choices: tuple[Choice, ...] = (Choice.CANCEL,) if value.purpose in CANCELS else (Choice.REPLACEMENT,)
-    if value.purpose in (ADD, CHANGE):
-        choices = (Choice.CHANGE, *choices)
     still_open = [order for order in (*dated, newest) if order.status not in lifecycle.FINAL]
-    return Case(still_open, reason=dated_doubt(newest, dated), choices=choices)
+    return Case(still_open, reason=dated_doubt(newest, dated), choices=_ways_to_alter(value))
 
 
 def _without_its_order(
