@@ -1,6 +1,6 @@
 """Reads an 824, in which a partner's business system says what it made of documents that it was sent."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from portal.x12.body import Body
 from portal.x12.faults import quoted
@@ -10,7 +10,7 @@ from portal.x12.values import read_count
 # OTI01 is a level (batch, group, item or set) and then a result.
 _LEVELS, _RESULTS = "BGIT", "ACEPR"
 _WITHDRAWING = ("01", "03")
-# What an OTI03 is the number of, where that is a document of another kind.
+# What an OTI03 or a REF02 is the number of, where that is a document of another kind.
 _OTHER_DOCUMENTS = {"IV": "810", "OI": "810", "SI": "856", "BM": "856", "MA": "856"}
 # What senders write in a required element when they have nothing to say.
 _NOTHING = ("NA", "N/A", "NONE")
@@ -49,6 +49,10 @@ class Opinion:
         return self.verdict[1:] in ("R", "P")
 
     @property
+    def is_on_an_item(self) -> bool:
+        return self.verdict.startswith("I")
+
+    @property
     def is_summary(self) -> bool:
         """Says only that the verdicts on a group's documents differ."""
         return self.verdict in ("GP", "BP")
@@ -79,15 +83,29 @@ def read_824(body: Body) -> Advice:
             advice.verdicts.append(_opinion(body, index))
         elif tag == "REF" and segment.at(1) == "PO" and current:
             current.order_number = current.order_number or segment.at(2)
+        elif tag == "REF" and segment.at(1) in _OTHER_DOCUMENTS and current:
+            current.kind = current.kind or _OTHER_DOCUMENTS[segment.at(1)]
         elif tag == "REF" and segment.at(1) == "PO":
             headed_orders.add(segment.at(2))
         elif complaint := _complaint(body, index):
             (current.complaints if current else advice.notes).append(complaint)
     if not advice.verdicts:
         body.report("error", len(body.segments) - 1, "The 824 has no verdict (OTI)", tag="OTI", code="3")
-    elif len(advice.verdicts) == len(headed_orders) == 1:
-        advice.verdicts[0].order_number = advice.verdicts[0].order_number or headed_orders.pop()
+    on_documents = [each for each in advice.verdicts if not each.is_on_an_item] or advice.verdicts
+    if len(on_documents) == len(headed_orders) == 1:
+        on_documents[0].order_number = on_documents[0].order_number or headed_orders.pop()
+    _place_items(advice.verdicts)
     return advice
+
+
+def _place_items(verdicts: list[Opinion]) -> None:
+    """A verdict on an item that names no document is about the transaction set above it."""
+    above: Opinion | None = None
+    for index, each in enumerate(verdicts):
+        if not each.is_on_an_item:
+            above = each if each.verdict.startswith("T") else None
+        elif above and not (each.order_number or each.group_control) and each.kind in ("", above.kind):
+            verdicts[index] = replace(above, verdict=each.verdict, complaints=each.complaints)
 
 
 def _opinion(body: Body, index: int) -> Opinion:

@@ -3,6 +3,7 @@
 import html
 
 import pytest
+from django.core.management import call_command
 
 from portal.exchange.inspection import inspect
 from portal.exchange.models import OutboundDocument
@@ -59,6 +60,8 @@ def test_a_rejection_shows_on_the_order_and_leads_to_a_reissue(world, reply):
         (["OTI*TR*TN*NA*****{}"], "rejected"),
         (["OTI*IR*ZZ*X*******855", "REF*PO*7001"], "rejected"),
         (["OTI*GP*ZZ*X*****{}", "OTI*TA*PO*7001"], "accepted"),
+        (["OTI*TA*TN*NA*****{}*0001*855", "OTI*IR*VN*HINGE-6", "TED*ZZZ*Unknown item"], "rejected"),
+        (["REF*PO*7001", "OTI*TA*TN*NA", "OTI*IR*VN*HINGE-6"], "rejected"),
         (["OTI*IR*PO*7001", "OTI*IA*PO*7001"], "rejected"),
     ],
 )
@@ -74,6 +77,7 @@ def test_the_reply_is_found_however_it_is_named(world, reply, segments, receipt)
         (["OTI*TR*PO*7001*****987*0001*855"], {}, "no such production reply"),
         (["OTI*TR*PO*7001*****{}*0002*855"], {}, "no such production reply"),
         (["OTI*TR*PO*7001*******855"], {"usage": "T"}, "no such test reply"),
+        (["OTI*TR*PO*7001", "REF*IV*9"], {}, "whoever sent that"),
         (["OTI*TR*TN*7001"], {}, "no such production reply"),
         (["OTI*TR*IV*9*****{}", "REF*PO*7001", "TED*ZZZ*Wrong total"], {}, "whoever sent that. It says: Wrong total."),
         (["OTI*TR*PO*7001*******855"], {"purpose": "01"}, "withdraws an earlier verdict"),
@@ -140,3 +144,9 @@ def test_an_admin_can_say_which_reply_was_meant(world, order, reply):
     (document,) = world.ingest(advice("OTI*TR*PO*7001*******855"))
     resolve(find_hold(str(document.pk)), Resolution("reply", to=str(revised.pk)), by=world.actor(world.admin))
     assert (fresh(reply).receipt, fresh(revised).receipt) == ("awaited", "rejected")
+
+
+def test_the_order_command_gives_the_buyers_words(world, reply, capsys):
+    world.ingest(advice(on(reply), "TED*ZZZ*No ship date."))
+    call_command("order", edi.PO)
+    assert "receipt rejected\n  No ship date." in capsys.readouterr().out

@@ -3,6 +3,8 @@ from typing import Any
 
 from portal.api.order_json import describe
 from portal.core.formats import plain
+from portal.exchange.models import OutboundDocument
+from portal.exchange.outbound.progress import findings_of
 from portal.orders import amounts, facts, splits
 from portal.orders.values import OrderLine
 from portal.site.management import base
@@ -37,8 +39,10 @@ class Command(base.OrderCommand):
             self._write_line(row.value, line["promised"])
         for change in data["changes"]:
             self.stdout.write(f"{change['title']}: {change['status']}")
-        for sent in data["outbound"]:
-            self.stdout.write(f"{sent['type']} {sent['controlNumber']}: receipt {sent['receipt']}")
+        for sent in OutboundDocument.objects.filter(thread=order.thread).defer("content").order_by("id"):
+            self.stdout.write(f"{sent.kind} {sent.control_number}: receipt {sent.receipt}")
+            for finding in findings_of(sent):
+                self.stdout.write(f"  {finding}")
 
     def _write_line(self, line: OrderLine, promised: str | None) -> None:
         cells = line.label, plain(line.quantity), line.unit, plain(line.price) or "-"
