@@ -33,6 +33,9 @@ COLUMNS = {
     "currency": [],
     "wanted by": [],
     "ackline ref": [],
+    # Only checked: passing over these would change what the quantity or the price means.
+    "backorder quantity": [],
+    "price basis": [],
 }
 
 
@@ -51,10 +54,12 @@ SYNONYMS = {
     "ship date": _headings(
         "Ship on, Ships on, Shipment date, Dispatch date, Despatch date, ESD, ETD, Est ship date",
         "Estimated ship date, Expected ship date, Scheduled ship date, Promised ship date, Confirmed ship date",
+        "Est ship, Estimated ship, Expected ship, Promised ship, Confirmed ship, Planned ship date, New ship date",
     ),
     "delivery date": _headings(
         "ETA, Arrival, Arrives, Deliver on, Est delivery date, Estimated delivery, Estimated delivery date",
         "Expected delivery, Expected delivery date, Promised delivery date, Confirmed delivery date",
+        "Est delivery, Promised delivery, Confirmed delivery, Planned delivery date, New delivery date",
     ),
     "promise date": _headings("Promised date, Date promised, Confirmed date, Commit date, Expected date"),
     "price": _headings("Cost, Unit cost, Net price, Confirmed price, Your price, Unit cost price, Revised price"),
@@ -66,6 +71,11 @@ SYNONYMS = {
     "ordered": _headings("Ordered quantity, Ordered qty, Quantity ordered, Qty ordered, Order quantity, Order qty"),
     "order price": _headings("PO price, Ordered price"),
     "unit": _headings("UOM, UM, Unit of measure, Unit code"),
+    "backorder quantity": _headings(
+        "Backorder, Backordered, Backorder qty, Backordered qty, Backordered quantity, BO, BO qty, BO quantity",
+        "Qty BO, Qty backorder, Qty backordered, Quantity backordered",
+    ),
+    "price basis": _headings("Per, Price UOM, Pricing unit, Pricing UOM"),
 }
 REQUIRED = ("line", "action", "quantity")
 ANSWER_COLUMNS = ("ship date", "delivery date", "promise date", "price", "substitute", "reason", "note")

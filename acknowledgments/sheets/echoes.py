@@ -11,12 +11,14 @@ from portal.core import formats
 from portal.core.errors import Refusal
 from portal.core.tables import Record
 from portal.core.tables.headers import folded
+from portal.orders.facts import basis_of
 from portal.orders.requested import Request
 from portal.orders.values import OrderLine
 from portal.x12.definitions.codes import CODES
 from portal.x12.values import read_number
 
 _ABBREVIATIONS = {"pcs": "PC", "lbs": "LB", "kgs": "KG", "doz": "DZ", "ctn": "CT", "pkg": "PK", "gal": "GA"}
+_COUNT_WORDS = {"dozen": "12", "hundred": "100", "c": "100", "thousand": "1000", "m": "1000"}
 _CURRENCY = re.compile(r"(?:in )?([A-Z]{3}|[$€£¥₹])")
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _LIKE_A_DATE = re.compile(r"(?:[0-9]{1,4}|[A-Za-z]{3})(?:[-/.](?:[0-9]{1,4}|[A-Za-z]{3})){1,2}")
@@ -61,6 +63,7 @@ def require_same_measures(record: Record, line: OrderLine, currency: str, remark
         names_unit = folded(unit) in _UNIT_WORDS and folded(unit) not in ("unit", "units", "order")
         if record.cell(column) != "" and names_unit and not is_unit_of(line, unit):
             raise Refusal(f'The heading gives the {column} in the unit "{unit}", but the order counts in {line.unit}.')
+    _require_same_basis(record, line)
     in_heading = _CURRENCY.fullmatch(remarks.get("price", ""))
     for named in (record.text("currency"), in_heading[1] if in_heading else ""):
         differs = named and currency and (len(named) > 4 or foreign_unit(f"1 {named}", currency))
@@ -71,6 +74,22 @@ def require_same_measures(record: Record, line: OrderLine, currency: str, remark
         if unit and not (column == "quantity" and is_unit_of(line, unit)):
             counts_in = f"the order's is {expected}" if expected else "the order names none"
             raise Refusal(f'The {column} is in "{unit}", but {counts_in}. Write the number alone.')
+
+
+def _require_same_basis(record: Record, line: OrderLine) -> None:
+    if not _is_filled(record, "price basis"):
+        return
+    typed, ours = record.text("price basis"), basis_of(line)
+    word = _basis_word(typed)
+    is_per_unit = word in ("1", "unit") or is_unit_of(line, word)
+    if word not in (_basis_word(ours), folded(line.basis)) and (ours or not is_per_unit):
+        per = ours or f"per {line.unit}"
+        raise Refusal(f'The price basis is "{typed[:40]}", but the order\'s price is {per}. Give the price {per}.')
+
+
+def _basis_word(text: str) -> str:
+    word = folded(text).removeprefix("per")
+    return _COUNT_WORDS.get(word, word)
 
 
 def require_as_ordered(record: Record, line: OrderLine, request: Request | None, today: date) -> None:

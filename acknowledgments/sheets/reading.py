@@ -149,6 +149,7 @@ class Sheet:
         quantity = self._notation.number(record, "quantity", line.quantity)
         if quantity is None:
             raise Refusal("The quantity is missing.")
+        self._require_own_backorder_row(record, choice, quantity)
         substitute = record.cell("substitute") if _has(record, "substitute") else ""
         from_workbook = not self.headed.table.separator
         ship, delivery = self._dates(record, request, remarks)
@@ -165,6 +166,18 @@ class Sheet:
             remarks.append(f"Row {record.number}: the date was not read, because the action is {CHOICES[choice]}.")
             action = replace(action, ship_date=None, delivery_date=None)
         return action, self._notation.number(record, "price", line.price)
+
+    def _require_own_backorder_row(self, record: Record, choice: str, quantity: Decimal) -> None:
+        """Passing over a backorder of 40 beside "Accept 60" would cancel the 40."""
+        backordered = echoes.numbers_in(record, "backorder quantity")
+        if folded(record.text("backorder quantity")) in (*_NOTHING, "n") or Decimal(0) in backordered:
+            return
+        if choice != ActionStatus.BACKORDERED or (backordered and quantity not in backordered):
+            raise Refusal(
+                f'The column "{self.headed.heading("backorder quantity")}" has '
+                f'"{record.text("backorder quantity")[:40]}". '
+                "Move that to a row of its own, with the same line number and the action Backorder."
+            )
 
     def _dates(self, record: Record, request: Request | None, remarks: list[str]) -> tuple[date | None, date | None]:
         """The ship and delivery dates. A promise date answers the kind of date that the buyer asked for."""

@@ -35,6 +35,10 @@ def remarks_on(order, data):
         ("Quantity,Price (per case)", "100,30", 'gives the price in the unit "case"'),
         ("Quantity,Price (EUR)", "100,2.6", 'The price is in "EUR", but the order\'s is USD'),
         ("Quantity,Price,Currency", "100,2.6,CAD", 'The price is in "CAD"'),
+        ("Quantity,Price,Price UOM", "100,26,CS", 'The price basis is "CS", but the order\'s price is per EA'),
+        ("Quantity,Price,Per", "100,260,100", 'The price basis is "100"'),
+        ("Quantity,B/O Qty", "60,40", '"B/O Qty" has "40". Move that to a row of its own'),
+        ("Quantity,Backordered", "100,Yes", '"Backordered" has "Yes"'),
         ("Quantity,Order price", "100,2.75", '"Order price" has "2.75", but the order says 2.50'),
         ("Quantity,Ordered", "100,60", '"Ordered" has "60", but the order says 100'),
         ("Quantity,Wanted by", "100,2031-02-20", '"Wanted by" has "2031-02-20", but the order says 10 Jan 2031'),
@@ -53,6 +57,7 @@ def test_what_contradicts_the_order_is_refused_by_name(order, headings, cells, s
     [
         ("Unit,Item,Order price,Wanted by", "Each,a-1,$2.50,1/10/2031"),
         ("Unit,Item,Order price,Price ($)", "pcs,12345678905,2.6,2.6"),
+        ("Price,Price basis,Backorder qty,Est. Delivery", "2.6,per each,0,2031-01-09"),
         ("Item,Description,Dock", "1.23457E+11,Hinge,"),
     ],
 )
@@ -113,3 +118,16 @@ def test_a_code_page_that_names_itself_is_read(order):
     reply = submit(order, "Line,Action,Quantity,Note\n1,Accept,100,欠品\n".encode("iso2022_jp"))
     assert reply.answer().lines[1].actions[0].note == "欠品"
     assert edi.acks(reply.document) == [("IA", "100")]
+
+
+@pytest.mark.parametrize("basis", ["per hundred", "100", "C", "HP"])
+def test_a_price_basis_must_be_the_orders(world, basis):
+    order = world.order(["PO1*1*100*EA*12.5*HP*VN*A-1"])
+    sheet = "Line,Action,Quantity,Price,Price basis\n1,Accept,100,{}\n"
+    assert "the order's price is per 100" in refusal(order, sheet.format("130,per thousand"))[0]
+    assert submit(order, sheet.format(f"13,{basis}")).answer().lines[1].price == 13
+
+
+def test_a_backorder_may_repeat_its_quantity_in_a_column_of_that_name(order):
+    sheet = "Line,Action,Quantity,Backordered,Ship date\n1,Accept,60,,\n1,Backorder,40,40,2031-03-01\n"
+    assert edi.acks(submit(order, sheet).document) == [("IA", "60"), ("IB", "40")]
