@@ -9,7 +9,7 @@ from portal.core.errors import Refusal
 from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import rulings
 from portal.exchange.models import InboundDocument
-from portal.x12.definitions.segments import element_label
+from portal.x12.definitions.segments import SEGMENTS, element_label
 from portal.x12.definitions.sets import OUTLINES
 from portal.x12.faults import Fault, errors_in, quoted
 
@@ -79,8 +79,18 @@ def checked_values(document: InboundDocument, typed: Mapping[str, str]) -> dict[
         splits = document.separator and document.separator in value
         if splits or not value.isprintable() or len(value) > _LONGEST_VALUE:
             raise BadValue(place, f"{quoted(value)} cannot stand in {blank.label}.")
+        if document.separator and _is_code(place):
+            values[place] = value.upper()
     _require_readable(document, values)
     return values
+
+
+def _is_code(place: str) -> bool:
+    """A code such as a unit goes back in the reply, and X12 has its codes in capitals."""
+    name = place.partition("@")[0]
+    tag, position = name[:-2], int(name[-2:])
+    elements = SEGMENTS[tag].elements if tag in SEGMENTS else ()
+    return position <= len(elements) and elements[position - 1].kind == "ID"
 
 
 def _require_readable(document: InboundDocument, values: Mapping[str, str]) -> None:

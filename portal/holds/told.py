@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from acknowledgments.models import Acknowledgment
+from changeorders.models import Change
 from portal.core.templatetags.formats import moment
 from portal.exchange.models import InboundDocument, OutboundDocument
 from portal.exchange.sources import open_source
@@ -15,6 +16,7 @@ _ANSWERS = {
     Status.ACCEPTED_WITH_CHANGES.value: "accepts the order with changes",
     Status.REJECTED.value: "rejects the order",
 }
+_ON_A_CHANGE = {Change.Status.ACCEPTED.value: "accepts", Change.Status.REJECTED.value: "rejects"}
 
 
 def told_of_document(document: InboundDocument) -> str:
@@ -45,7 +47,14 @@ def told_of_order(order: Order) -> Iterator[str]:
 def what_replies_say(replies: Sequence[OutboundDocument]) -> dict[int, str]:
     """Such as "accepts the order", by the id of each."""
     outcomes = dict(Acknowledgment.objects.filter(document__in=replies).values_list("document", "outcome"))
-    return {reply.pk: _ANSWERS.get(outcomes.get(reply.pk, ""), "answers the buyer") for reply in replies}
+    says = {reply.pk: _ANSWERS.get(outcomes.get(reply.pk, ""), "answers the buyer") for reply in replies}
+    for change in Change.objects.filter(reply__in=replies).defer("asked", "result"):
+        if change.reply_id and change.status in _ON_A_CHANGE:
+            what = "cancel" if change.is_cancel else "change"
+            says[change.reply_id] = f"{_ON_A_CHANGE[change.status]} the buyer's {what}"
+            if change.has_differences:
+                says[change.reply_id] += " with differences"
+    return says
 
 
 def _accepts(receipt: OutboundDocument, document: InboundDocument) -> bool:

@@ -2,6 +2,7 @@ import pytest
 
 from acknowledgments.drafting import drafts
 from acknowledgments.drafting.subjects import Question
+from changeorders.replying import replies
 from portal.buyers import totals
 from portal.buyers.models import OrderFigures
 from portal.comments import posting
@@ -134,6 +135,7 @@ def test_a_reopened_order_is_answered_by_a_revision_and_takes_the_change_that_wa
     assert "rejects the order. It was delivered on" in reply
     corrections.reopen(order, "Rita misread the item", by=SYSTEM)
     assert (world.status(order), order.is_overdue, list(all_holds())) == ("awaitingResponse", False, [])
+    assert "An admin reopened the order" in world.client(world.rep).get(order.get_absolute_url()).text
     revised = world.answer(order).document
     assert (edi.segments(revised, "BAK")[0][1], edi.acks(revised)) == ("05", [("IA", "60"), ("IA", "40")])
 
@@ -146,3 +148,11 @@ def test_only_a_rejection_under_open_turns_is_reopened(world):
     world.configure(choreography="strict")
     with pytest.raises(Refusal, match="strict turns"):
         corrections.reopen(order, "A mistake", by=SYSTEM)
+
+
+def test_the_admin_reads_whether_a_cancel_was_refused(world):
+    order = world.order()
+    world.answer(order)
+    world.change(purpose="01")
+    replies.reject(world.refresh(order), by=world.actor(world.rep))
+    assert "rejects the buyer's cancel" in list(told_of_order(order))[-1]

@@ -147,3 +147,9 @@ def test_a_document_that_is_given_to_a_supplier_gets_its_receipt(world):
     settle(world, "supplier")
     assert verdicts() == ["A", "A"]
     assert edi.segments(OutboundDocument.objects.get(), "GS")[0][2] == "TINDALE"
+
+
+def test_a_supplied_code_goes_to_the_buyer_in_capitals(world):
+    take(world, edi.order_850(["PO1*1*100**2.5**VN*HINGE-6"]))
+    settle(world, "supply", values={"": "ea"})
+    assert edi.segments(world.answer(newest()).document, "ACK")[0][3] == "EA"
