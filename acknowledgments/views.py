@@ -10,6 +10,7 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST
 
 from acknowledgments.drafting import advisers, drafts, paging, queries, whole_order
@@ -81,6 +82,8 @@ def start(request: HttpRequest, order_id: int) -> HttpResponse:
     return redirect(drafts.open_draft(question, by=actor_of(request)))
 
 
+# The browser's Back would otherwise show the page as it was first drawn, without the lines saved since.
+@never_cache
 @require_GET
 def answer(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     draft = _draft(request, draft_id)
@@ -195,6 +198,7 @@ def act_on_all(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     return redirect(draft)
 
 
+@never_cache
 @require_GET
 def review_page(request: HttpRequest, draft_id: UUID) -> HttpResponse:
     draft = _draft(request, draft_id)

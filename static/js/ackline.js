@@ -105,11 +105,16 @@
     }
   });
 
-  // Modify opens its fields, and what is typed next belongs in them. Arrow keys, whose `detail` is 0, pass on.
-  document.addEventListener("click", (event) => {
-    if (event.detail && event.target.matches('.decision input[value="modify"]')) {
-      event.target.closest(".decision").querySelector(".wish input").focus();
-    }
+  // What is typed after a choice belongs in the field that it opens, whose name is its `data-opens`.
+  function enterOpened({ target }) {
+    if (target.dataset.opens) target.form.elements[target.dataset.opens].focus();
+  }
+  // The arrow keys also click each choice that they pass, with a `detail` of 0, and must be able to go on.
+  document.addEventListener("click", (event) => { if (event.detail) enterOpened(event); });
+  document.addEventListener("keyup", (event) => {
+    if (event.key !== " " || !event.target.dataset.opens) return;
+    event.target.click();
+    enterOpened(event);
   });
 
   // A date "changes" with each digit of its year, so it is saved when whole, or when it is left.

@@ -90,4 +90,9 @@
   document.addEventListener("patched", ({ target }) => {
     if (target.matches("form.line")) show(target);
   });
+
+  // Back can restore the page from memory, though "Accept all" or a submission has changed the draft since.
+  window.addEventListener("pageshow", ({ persisted }) => {
+    if (persisted && !document.querySelector("form.unsaved, [data-conflict]")) location.reload();
+  });
 })();

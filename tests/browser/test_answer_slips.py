@@ -7,7 +7,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests.portal.reps.steps import drafted
+from tests.portal.reps.steps import draft_line, drafted
 from tests.support import edi
 from tests.support.browser import assert_accessible, slow_down
 from tests.support.world import act, line
@@ -129,3 +129,34 @@ def test_two_colors_of_one_style_are_kept_apart(world, page):
     page.get_by_role("button", name="Apply to 1 line").click()
     expect(page.get_by_text("1 line backordered")).to_be_visible()
     assert drafted(world, order) == ["", "20 backordered (Out of stock, ships 3 Mar 2099)"]
+
+
+def test_going_back_from_the_review_shows_the_draft_as_it_is(world, page):
+    keys = answer(page, order := world.order())
+    keys.type("jb01152031")
+    review(page)
+    page.go_back()
+    expect(page.locator("#l1-0-ship")).to_have_value("2031-01-15")
+    page.locator("#line-1 [value=onHold]").click()
+    review(page)
+    assert drafted(world, order)[0].startswith("100 on hold")
+
+
+def test_an_answer_page_that_the_browser_kept_in_memory_is_fetched_again(world, page):
+    answer(page, order := world.order())
+    draft_line(world, order, world.rep, 1, line(act("backordered", 100, "2031-01-15")))
+    # Playwright turns the back/forward cache off, so this is the event that a restored page gets.
+    page.evaluate("dispatchEvent(new PageTransitionEvent('pageshow', {persisted: true}))")
+    expect(page.locator("#l1-0-ship")).to_have_value("2031-01-15")
+
+
+def test_a_choice_for_an_item_focuses_its_field_but_arrow_keys_pass_on(world, page):
+    order = world.order()
+    page.goto("/items/")
+    page.get_by_role("link", name="Answer HINGE-6").click()
+    page.locator("[name=choice][value=backordered]").press("ArrowRight")
+    expect(page.locator("[name=choice][value=rejected]")).to_be_focused()
+    page.locator("[name=choice][value=substituted]").click()
+    page.keyboard.type("WA-1276\n")
+    expect(page.get_by_text("1 line substituted")).to_be_visible()
+    assert drafted(world, order) == ["100 substituted (Supplier item WA-1276)", ""]

@@ -97,10 +97,15 @@ def test_enter_in_the_reason_does_not_reject_a_change(world, browse):
     assert Change.objects.get().reply_note == "Already packed"
 
 
-def test_what_is_typed_after_modify_lands_in_the_quantity(world, browse):
+@pytest.mark.parametrize("by_key", [False, True])
+def test_what_is_typed_after_modify_lands_in_the_quantity(world, browse, by_key):
     order, page = world.order(), browse(world.buyer)
     world.answer(order, line(act("backordered", 100, "2031-02-03")))
     page.goto(f"/orders/{order.pk}/decide/")
-    page.locator('[name="1-verdict"][value=modify]').click()
+    modify = page.locator('[name="1-verdict"][value=modify]')
+    if by_key:
+        modify.press("Space")
+    else:
+        modify.click()
     page.keyboard.type("40")
     assert page.locator('[name="1-quantity"]').input_value() == "40"
