@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
+from django.utils import timezone
 
 from changeorders import queue
 from changeorders.describing import comparison_of
@@ -12,12 +14,13 @@ from changeorders.models import Change
 from changeorders.replying.documents import reply_kind, reply_rows, what_the_buyer_gets
 from changeorders.replying.plans import Plan, Planner
 from changeorders.replying.replies import why_not_now
-from changeorders.values import LineEffect
+from changeorders.values import Effect, LineEffect
 from portal.core import formats
 from portal.core.errors import Stale
 from portal.exchange.outbound import outbox
 from portal.orders.comparing import Comparison
 from portal.orders.models import Order
+from portal.orders.requested import Request, request_for
 from portal.orders.splits import schedules_add_up, stores_add_up, sum_of
 from portal.orders.values import total_of
 from portal.x12.decoding import decode
@@ -25,6 +28,7 @@ from portal.x12.decoding import decode
 # A digit too many or too few moves a number about tenfold.
 _FAR_IN_QUANTITY = 5
 _FAR_IN_PRICE = 2
+_FAR_IN_TIME = timedelta(days=60)
 _MOST_WARNINGS = 20
 
 
@@ -54,7 +58,8 @@ def preview_change(order: Order, send: Callable[[], Change]) -> ChangePreview:
     change = send()
     effect = change.effect
     after = effect.applied_to(before) if effect else before
-    warnings = [warning for each in (effect.lines if effect else ()) for warning in _likely_slips(each)]
+    today = timezone.localdate(timezone=order.partnership.zone)
+    warnings = list(_likely_slips(effect, today)) if effect else []
     preview = ChangePreview(
         comparison=comparison_of(change),
         cancels_order=change.is_cancel,
@@ -79,9 +84,32 @@ def preview_reply(change: Change, *, accept: bool, note: str = "") -> ReplyPrevi
     return ReplyPreview(plan, what_the_buyer_gets(plan), edi)
 
 
-def _likely_slips(effect: LineEffect) -> Iterator[str]:
+def _likely_slips(effect: Effect, today: date) -> Iterator[str]:
+    header = effect.header_after
+    yield from _date_slips("The whole order", request_for(effect.header_before), request_for(header), today)
+    for each in effect.lines:
+        if each.after.cancelled or each.stance == "agree":
+            continue
+        yield from _figure_slips(each)
+        # Both under the new header, so that a date of the whole order is not questioned again on each line.
+        before, after = request_for(header, each.before), request_for(header, each.after)
+        yield from _date_slips(f"Line {each.after.label}", before, after, today)
+
+
+def _date_slips(where: str, before: Request, after: Request, today: date) -> Iterator[str]:
+    for kind, old, new in (("ship", before.ship, after.ship), ("delivery", before.delivery, after.delivery)):
+        if new is None or new == old:
+            continue
+        asked = old or before.delivery or before.ship
+        if new < today:
+            yield f"{where}: the {kind} date, {formats.day(new)}, is in the past."
+        elif asked and abs(new - asked) > _FAR_IN_TIME:
+            yield f"{where}: a {kind} date of {formats.day(new)} is far from the order's {formats.day(asked)}."
+
+
+def _figure_slips(effect: LineEffect) -> Iterator[str]:
     before, after = effect.before, effect.after
-    if before is None or after.cancelled or effect.stance == "agree":
+    if before is None:
         return
     if _is_far(before.quantity, after.quantity, _FAR_IN_QUANTITY):
         new, old = formats.quantity(after.quantity), formats.quantity(before.quantity)

@@ -81,6 +81,8 @@ def wanted_words(request: Request) -> str:
     if not (first.delivery or first.ship):
         return ""
     words = f"wanted by {day(first.delivery)}" if first.delivery else f"to ship by {day(first.ship)}"
+    if first.ship and first.delivery:
+        words = f"to ship by {day(first.ship)} and arrive by {day(first.delivery)}"
     if not request.schedules:
         return words
     return f"the first of {len(request.schedules)} parts {words}, the last by {day(request.schedules[-1].day)}"

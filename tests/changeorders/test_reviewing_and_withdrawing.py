@@ -135,3 +135,30 @@ def test_a_note_on_a_change_stands_apart_from_the_orders_own_notes(world, buyer)
     page = text_of(world.client(world.rep).get(change.get_absolute_url()))
     assert "Added: Call me first" in page
     assert "Book a dock" not in page
+
+
+@pytest.mark.parametrize(
+    ("typed", "warnings"),
+    [
+        ({"1-delivery": "2031-02-10"}, []),
+        ({"1-delivery": "2031-11-01"}, ["Line 1: a delivery date of 1 Nov 2031 is far from the order's 10 Jan 2031."]),
+        ({"2-ship": "2013-01-05"}, ["Line 2: the ship date, 5 Jan 2013, is in the past."]),
+        (
+            {"delivery": "2071-01-10", "1-quantity": "90"},
+            ["The whole order: a delivery date of 10 Jan 2071 is far from the order's 10 Jan 2031."],
+        ),
+    ],
+)
+def test_review_of_a_change_questions_a_date_that_is_past_or_months_away(world, typed, warnings):
+    order = world.order(header=["DTM*002*20310110"])
+    data = {"seen": raising.mark_of(order), "review": "1", **typed}
+    response = world.client(world.buyer).post(reverse("order-change", args=[order.pk]), data)
+    assert response.context["preview"].warnings == warnings
+
+
+def test_decide_page_names_the_ship_date_that_lateness_is_counted_from(world):
+    order = world.order(header=["DTM*010*20310105", "DTM*002*20310110"])
+    world.answer(order, line(act("backordered", 100, "2031-01-15")))
+    page = text_of(world.client(world.buyer).get(reverse("decide", args=[order.pk])))
+    assert "to ship by 5 Jan 2031 and arrive by 10 Jan 2031" in page
+    assert "10 days late" in page
