@@ -122,9 +122,11 @@ def _review_warnings(
     new = [each for each in lines if _is_news(each, earlier.get(each.line.key))]
     accepted = [each for each in new if is_acceptance(each)]
     histories = {} if question.subject else histories_of(order, (each.line.item for each in lines))
-    warnings = _warnings(question, lines, earlier, histories) + advisers.advice_on(question, lines)
+    warnings = _warnings(question, lines, earlier, histories)
     warnings += [(each.line.key, about(each.line, far.message)) for each in new for far in far_dates(each, today)]
     warnings += doubts(order, accepted, histories, today)
+    # Advice can have the same thing to say of every line, and would push the rest out of sight.
+    warnings += advisers.advice_on(question, lines)
     if accepted and not earlier and (mark := marked_as_no_order(order)):
         warnings.insert(0, (0, mark))
     return warnings

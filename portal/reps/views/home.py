@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
 from acknowledgments.models import Draft
+from portal.comments.posting import unread_order_ids
 from portal.core.errors import Forbidden
 from portal.core.paging import window
 from portal.core.prepared import Prepared
@@ -76,4 +77,8 @@ def next_order(request: HttpRequest) -> HttpResponse:
     if order is None:
         messages.success(request, "That was the last order in your list.")
         return redirect("rep-home")
+    # The answer page shows no comments, and this way passes by the queue's mark for a new one.
+    if unread_order_ids(actor_of(request), [order]):
+        messages.warning(request, f"{order} has a comment that you have not read. It is below the lines.")
+        return redirect(order)
     return redirect("answer", order.pk)

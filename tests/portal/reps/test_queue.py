@@ -7,6 +7,7 @@ from django.apps import apps
 from django.db import connection
 from django.urls import reverse
 
+from portal.comments.posting import add_comment
 from portal.orders.models import Order
 from tests.support import edi
 from tests.support.forms import text_of
@@ -68,3 +69,12 @@ def test_upgrade_fills_in_the_orders_that_were_there(world, orders):
     migration.fill(apps, SimpleNamespace(connection=connection))
     assert list(rows.all()) == wanted
     assert wanted[0] == (date(2031, 2, 20), False, " Dayton DC 42 Dayton 45414", " SO-1 PIN-55")
+
+
+def test_next_order_stops_at_a_comment_that_the_rep_has_not_read(world):
+    order, client = world.order(), world.client(world.rep)
+    add_comment(order, "Do not ship line 2.", by=world.actor(world.buyer))
+    page = text_of(client.get(reverse("next-order"), follow=True))
+    assert "PO 7001 has a comment that you have not read." in page
+    assert "Do not ship line 2." in page
+    assert client.get(reverse("next-order")).url == reverse("answer", args=[order.pk])
