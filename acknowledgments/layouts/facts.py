@@ -113,6 +113,11 @@ def _earliest(lines: Iterable[AnsweredLine], name: str) -> str:
     return write_date(min(filter(None, (getattr(action, name) for action in shipping)), default=None))
 
 
+def _promised_date(action: Action, day: date | None) -> str:
+    """A rejection promises no date, though a JSON answer may give it one."""
+    return "" if action.status == ActionStatus.REJECTED else write_date(day)
+
+
 _OF_LINE: dict[str, Callable[[AnsweredLine], str]] = {
     "line.outcome": line_outcome,
     "line.price": lambda each: number(each.price),
@@ -129,8 +134,8 @@ _OF_ACTION: dict[str, Callable[[Action], str]] = {
     "action.reason": lambda action: action.reason,
     "action.reason_text": lambda action: REASONS.get(action.reason, ""),
     "action.note": _note,
-    "action.ship_date": lambda action: write_date(action.ship_date),
-    "action.delivery_date": lambda action: write_date(action.delivery_date),
+    "action.ship_date": lambda action: _promised_date(action, action.ship_date),
+    "action.delivery_date": lambda action: _promised_date(action, action.delivery_date),
     "action.substitute_type": lambda action: action.substitute[0][0] if action.substitute else "",
     "action.substitute_id": lambda action: action.substitute[0][1] if action.substitute else "",
 }

@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from portal.core.errors import Refusal
+from tests.acknowledgments.layouts.profiles import ACK, BAK, use_layout, written
 from tests.support import edi
 from tests.support.forms import AnswerPage
 from tests.support.world import act, line
@@ -60,3 +61,32 @@ def test_rejection_under_a_profiles_own_code_carries_no_dates(world):
     sent = world.answer(order, discontinued, line(act("accepted", 40, *DATES))).document
 
     assert promised(sent) == ["ACK*R3*100*EA", "ACK*IA*40*EA*068*20310310", "DTM*067*20310314"]
+
+
+def test_rejected_quantities_carry_no_dates_under_a_layout(world):
+    use_layout(
+        world,
+        header=[BAK, "DTM*068*{answer.ship_date?}"],
+        action=[ACK + "*068*{action.ship_date?}", "DTM*067*{action.delivery_date?}"],
+    )
+    earlier = ("2031-03-01", "2031-03-02")
+    partly_rejected = line(act("accepted", 60, *DATES), act("rejected", 40, *earlier))
+
+    sent = world.answer(world.order(), partly_rejected, line(act("rejected", 40, *earlier))).document
+
+    assert written(sent, "ACK", "DTM") == [
+        "DTM*068*20310310",
+        "ACK*IA*60*EA*068*20310310",
+        "DTM*067*20310314",
+        "ACK*IR*40*EA",
+        "ACK*IR*40*CA",
+    ]
+
+
+def test_order_rejected_whole_has_a_date_only_in_a_header_that_asks_for_one(world):
+    use_layout(world, header=[BAK, "DTM*068*{answer.ship_date}"], action=[ACK + "*068*{action.ship_date?}"])
+    rejections = [line(act("rejected", quantity, *DATES)) for quantity in (100, 40)]
+
+    sent = world.answer(world.order(), *rejections).document
+
+    assert written(sent, "ACK", "DTM") == ["DTM*068*20310310", "ACK*IR*100*EA", "ACK*IR*40*CA"]
