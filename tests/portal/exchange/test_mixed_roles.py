@@ -1,10 +1,11 @@
-"""Uploads by one person who is a member of one buyer and read-only at another."""
+"""Uploads and typed orders by one person who is a member of one buyer and read-only at another."""
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portal.orders.models import Order
 from portal.partners.models import Membership
+from tests.portal.order_entry.test_typing import NEW, typed
 from tests.support import edi
 from tests.support.forms import text_of
 
@@ -55,3 +56,10 @@ def test_rep_who_may_only_read_at_the_buyer_cannot_upload_at_all(world):
 
     assert upload(world.client(world.rep), edi.order_850()).status_code == 403
     assert not Order.objects.exists()
+
+
+def test_order_can_be_typed_only_for_the_buyer_that_the_person_acts_for(world, bea):
+    form = bea.post(NEW, typed(world.other_partnership)).context["form"]
+
+    assert list(form.errors) == ["partnership"]
+    assert list(form.fields["partnership"].queryset) == [world.partnership]
