@@ -38,6 +38,10 @@ _MOST_IN_A_RUN = 200
 _TOO_LARGE = "too large"
 # Added to the sighting of a file that is stored, and could not be moved or deleted.
 _LEFT_BEHIND = "left behind"
+# Added to a file's sighting each time that the connection breaks over it.
+_BROKE_OFF = "broke off"
+# Files are taken in order, so one keeps its place through a single break. After the second, the others go ahead.
+_KEEPS_ITS_PLACE = 1
 
 
 def _watching() -> QuerySet[Transport]:
@@ -168,8 +172,7 @@ class _Run:
         settled = self._note_sightings(entries)
         collector = Collector(self.mailbox, self.transport, folder, self.stored)
         collector.rescue_fragments(entries)
-        # Files that are stored already come last, or enough of them would use up every run before a new one.
-        for key in sorted(entries, key=lambda each: _LEFT_BEHIND in self.mailbox.sightings[each]):
+        for key in sorted(entries, key=self._place):
             entry = entries[key]
             if key not in settled or len(self.stored) >= _MOST_IN_A_RUN or self.turn.is_over:
                 self.look_again_soon = True
@@ -178,8 +181,27 @@ class _Run:
             elif not self.turn.renew():
                 return
             else:
-                self._take(collector, entry, has_namesake=namesakes[key] > 1)
+                try:
+                    self._take(collector, entry, has_namesake=namesakes[key] > 1)
+                except TransportFailure as failure:
+                    self._note_break(entry, failure)
+                    return
                 self.turn.answered()
+
+    def _place(self, key: str) -> tuple[bool, int]:
+        """Files that are stored already come last, or enough of them would use up every run before a new one."""
+        sighting = self.mailbox.sightings[key]
+        return _LEFT_BEHIND in sighting, max(sighting.count(_BROKE_OFF) - _KEEPS_ITS_PLACE, 0)
+
+    def _note_break(self, entry: Entry, failure: TransportFailure) -> None:
+        """A file that has lost its place fails alone: backing off from its mailbox would delay the sound ones."""
+        sighting = self.mailbox.sightings[key_of(entry)]
+        had_its_place = sighting.count(_BROKE_OFF) <= _KEEPS_ITS_PLACE
+        sighting.append(_BROKE_OFF)
+        problem = f"Could not collect {printable(entry.name)}. {failure}"
+        if had_its_place:
+            raise TransportFailure(problem)
+        self.problems.append(problem)
 
     def _note_sightings(self, entries: dict[str, Entry]) -> set[str]:
         """Returns the keys of the files that have stood still for long enough."""

@@ -1,5 +1,6 @@
 """Opens a transport, to send through it or to test it."""
 
+import errno
 import json
 import uuid
 from collections.abc import Callable, Iterator
@@ -13,7 +14,7 @@ from portal.core.formats import counted
 from portal.exchange.models import OutboundDocument, Transport
 from portal.exchange.transports import payloads
 from portal.exchange.transports.deadlines import OnProgress
-from portal.exchange.transports.failures import TransportFailure, UntrustedHost
+from portal.exchange.transports.failures import NotOpened, TransportFailure, UntrustedHost, describe
 from portal.exchange.transports.folders import PROCESSED, Folder, LocalFolder, Upload, explained
 from portal.partners import audit
 from portal.partners.actors import SYSTEM
@@ -23,6 +24,7 @@ from portal.partners.actors import SYSTEM
 Send = Callable[[OutboundDocument], None]
 HOW = {"folder": "to the outgoing folder", "sftp": "by SFTP", "webhook": "by webhook", "as2": "by AS2"}
 _TEST_CONTENT = b"Connection test\n"
+_FINAL_NAMES = "“Write replies under their final names”"
 _WHY_FINAL_NAME = {
     Upload.TAKEN: "the other side takes a file as soon as it is written",
     Upload.RENAME_FORBIDDEN: "the other side does not allow writing under a temporary name and renaming",
@@ -147,10 +149,10 @@ def _check_outgoing(transport: Transport) -> Check:
     # Both names are of the kind that a watcher leaves alone.
     name = f".ackline-test-{uuid.uuid4().hex}.tmp"
     path = transport.outgoing_folder
-    with open_folder(transport, path, to_send=True) as folder, explained(f"write to {path}"):
+    with open_folder(transport, path, to_send=True) as folder, _explained_for_test(transport):
         try:
             upload = folder.put(name, _TEST_CONTENT, 1)
-        except PermissionError:
+        except (PermissionError, NotOpened):
             name = name.removeprefix(".")
             folder.put_directly(name, _TEST_CONTENT)
             upload = Upload.RENAME_FORBIDDEN
@@ -160,15 +162,29 @@ def _check_outgoing(transport: Transport) -> Check:
     return Check(passed=True, words=_found(transport, upload, removed=removed), warning="" if removed else forwarded)
 
 
+@contextmanager
+def _explained_for_test(transport: Transport) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        problem = f"Could not write to {transport.outgoing_folder}: {describe(error)}."
+        if transport.kind == Transport.Kind.SFTP and error.errno != errno.ENOENT:
+            problem += (
+                " A server that takes only names ending in .edi refuses the test file, and may still take replies."
+                f" For such a server, choose {_FINAL_NAMES}."
+            )
+        raise TransportFailure(problem) from None
+
+
 def _found(transport: Transport, upload: Upload, *, removed: bool) -> str:
     wrote = "Wrote a test file in the outgoing folder"
     if upload in _WHY_FINAL_NAME:
         return f"{wrote}. Replies are written under their final names, because {_WHY_FINAL_NAME[upload]}."
     if upload is Upload.RENAME_FAILED:
-        return f"{wrote}, but could not rename it. If that recurs, choose “Write replies under their final names”."
+        return f"{wrote}, but could not rename it. If that recurs, choose {_FINAL_NAMES}."
     did = f"{'Wrote, renamed and removed' if removed else 'Wrote and renamed'} a test file in the outgoing folder."
     if transport.write_final_name:
-        return f"{did} Renaming works, so you could turn off “Write replies under their final names”."
+        return f"{did} Renaming works, so you could turn off {_FINAL_NAMES}."
     return did
 
 

@@ -9,6 +9,10 @@ class DocumentRefused(TransportFailure):
     """The other side is there, and turned down this one document."""
 
 
+class NotOpened(OSError):
+    """The server would not make the file, and gave no cause that tells a bad name from passing trouble."""
+
+
 class Unconfirmed(Exception):
     """No failure: the document has gone, and the other side will confirm it later. The sender has set the next try."""
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from portal.exchange.transports.failures import TransportFailure, describe
+from portal.exchange.transports.failures import NotOpened, TransportFailure, describe
 
 PROCESSED = "processed"
 
@@ -77,6 +77,10 @@ class Folder(ABC):
     def make_folder(self, name: str) -> None:
         """Unless it is there."""
 
+    def reconnect(self) -> bool:
+        """Whether a new connection has taken the place of the one that broke."""
+        return False
+
     @contextmanager
     def download(self, entry: Entry, most: int) -> Iterator[Download]:
         """Reads to the end, or to `most` bytes. Nothing more is asked of the server until the block is left."""
@@ -104,16 +108,33 @@ class Folder(ABC):
             # Some servers allow only names that look like documents.
             self.put_directly(name, content)
             return Upload.RENAME_FORBIDDEN
+        except NotOpened:
+            self.put_directly(name, content)
+            return Upload.RENAME_FAILED
         try:
             self.rename(temporary, name)
         except OSError as refusal:
-            if self._was_taken(temporary, refusal):
-                return Upload.TAKEN
-            withdrawn = self.discard(temporary)
-            self.put_directly(name, content)
-            forbidden = isinstance(refusal, PermissionError) or refusal.errno in (errno.ENOTSUP, errno.ENOSYS)
-            return Upload.RENAME_FAILED if withdrawn and not forbidden else Upload.RENAME_FORBIDDEN
+            return self._without_renaming(temporary, name, content, refusal)
+        except TransportFailure:
+            # The upload was whole. A later attempt would not know that, and would send again what was taken.
+            if not self.reconnect():
+                raise
+            upload = self._without_renaming(temporary, name, content, ConnectionError())
+            return Upload.RENAMED if upload is Upload.TAKEN and self._lists(name) else upload
         return Upload.RENAMED
+
+    def _without_renaming(self, temporary: str, name: str, content: bytes, refusal: OSError) -> Upload:
+        if self._was_taken(temporary, refusal):
+            return Upload.TAKEN
+        withdrawn = self.discard(temporary)
+        self.put_directly(name, content)
+        forbidden = isinstance(refusal, PermissionError) or refusal.errno in (errno.ENOTSUP, errno.ENOSYS)
+        return Upload.RENAME_FAILED if withdrawn and not forbidden else Upload.RENAME_FORBIDDEN
+
+    def _lists(self, name: str) -> bool:
+        with suppress(OSError):
+            return any(each.name == name for each in self.entries())
+        return False
 
     def put_directly(self, name: str, content: bytes) -> None:
         """A write that fails leaves no part of the file behind, if it can be removed."""
@@ -149,6 +170,10 @@ class Folder(ABC):
         for probe in probes if isinstance(refusal, FileNotFoundError) else [*probes, self.remove]:
             try:
                 probe(name)
+            except TransportFailure:
+                # Some servers forbid a request by hanging up.
+                if not self.reconnect():
+                    raise
             except OSError as error:
                 gone = gone or isinstance(error, FileNotFoundError)
             else:

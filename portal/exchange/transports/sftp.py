@@ -2,8 +2,8 @@
 
 import posixpath
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 import paramiko
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -22,10 +22,25 @@ from portal.exchange.transports.sftp_client import Client
 class SftpFolder(Folder):
     may_give_once = True
 
-    def __init__(self, client: paramiko.SFTPClient, path: str, limit: Deadline | None = None) -> None:
+    def __init__(
+        self,
+        client: paramiko.SFTPClient,
+        path: str,
+        limit: Deadline | None = None,
+        connect: Callable[[], paramiko.SFTPClient] | None = None,
+    ) -> None:
         self.client = client
         self.path = path
-        self._requests = Client(client, limit or Deadline("the server"))
+        self._limit = limit or Deadline("the server")
+        self._connect = connect
+        self._requests = Client(client, self._limit)
+
+    def reconnect(self) -> bool:
+        if not self._connect:
+            return False
+        self.client = self._connect()
+        self._requests = Client(self.client, self._limit)
+        return True
 
     def entries(self) -> list[Entry]:
         return [_entry(each.filename, each) for each in self._requests.listing(self.path) if _is_file(each)]
@@ -119,15 +134,27 @@ def open_folder(
     transport: Transport, path: str, *, to_send: bool = False, on_progress: OnProgress | None = None
 ) -> Iterator[Folder]:
     account = _account(transport, to_send=to_send)
-    with deadline(transport.host, on_progress=on_progress) as limit:
-        try:
-            with ssh.signed_in(transport, account, limit) as session:
+    with deadline(transport.host, on_progress=on_progress) as limit, _failing(transport), ExitStack() as sessions:
+
+        def connect() -> paramiko.SFTPClient:
+            """Every connection of an exchange is under its one deadline."""
+            with _failing(transport):
+                sessions.close()
+                session = sessions.enter_context(ssh.signed_in(transport, account, limit))
                 channel = session.open_session(timeout=settings.TRANSPORT_TIMEOUT_SECONDS)
                 channel.settimeout(settings.TRANSPORT_TIMEOUT_SECONDS)
                 channel.invoke_subsystem("sftp")
-                yield SftpFolder(paramiko.SFTPClient(channel), path, limit)
-        except (OSError, EOFError, paramiko.SSHException, paramiko.SFTPError) as error:
-            raise TransportFailure(f"SFTP with {transport.host} failed: {describe(error)}.") from None
+                return paramiko.SFTPClient(channel)
+
+        yield SftpFolder(connect(), path, limit, connect)
+
+
+@contextmanager
+def _failing(transport: Transport) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, paramiko.SSHException, paramiko.SFTPError) as error:
+        raise TransportFailure(f"SFTP with {transport.host} failed: {describe(error)}.") from None
 
 
 def _account(transport: Transport, *, to_send: bool) -> ssh.Account:

@@ -17,7 +17,7 @@ import paramiko
 from paramiko import sftp as protocol
 
 from portal.exchange.transports.deadlines import Deadline
-from portal.exchange.transports.failures import TransportFailure, describe
+from portal.exchange.transports.failures import NotOpened, TransportFailure, describe
 
 _CHUNK_BYTES = 32 * 1024
 _REQUESTS_AT_ONCE = 32
@@ -106,9 +106,14 @@ class Client:
     def upload(self, path: str, content: bytes) -> None:
         """Returns only if the server confirmed every write, and the close.
 
-        A PermissionError means that the file could not be opened, so nothing of it is there.
+        A PermissionError or NotOpened means that the file could not be opened, so nothing of it is there.
         """
-        handle = self._open(path, protocol.SFTP_FLAG_WRITE | protocol.SFTP_FLAG_CREATE | protocol.SFTP_FLAG_TRUNC)
+        try:
+            handle = self._open(path, protocol.SFTP_FLAG_WRITE | protocol.SFTP_FLAG_CREATE | protocol.SFTP_FLAG_TRUNC)
+        except PermissionError:
+            raise
+        except OSError as refusal:
+            raise NotOpened(refusal.errno, refusal.strerror) from None
         try:
             try:
                 self._write_all(handle, content)

@@ -103,6 +103,21 @@ def test_a_broken_download_is_made_again(van, orders):
     assert InboundFile.objects.get().read() == LONG
 
 
+def test_a_file_that_always_breaks_the_connection_is_named_and_holds_up_no_other(van, orders):
+    van.drops_over = ("A.edi",)
+    for number in "ABC":
+        (orders / f"{number}.edi").write_text(edi.order_850(po=number))
+    poll(3)
+    assert numbers() == []
+    poll(1)
+    mailbox = Mailbox.objects.get()
+    assert (numbers(), mailbox.failures) == (["B", "C"], 0)
+    assert mailbox.problem.startswith("Could not collect A.edi.")
+    van.drops_over = ()
+    poll(1)
+    assert (numbers(), InboundFile.objects.count(), Mailbox.objects.get().problem) == (["A", "B", "C"], 3, "")
+
+
 @pytest.mark.parametrize(("drops_at", "kept"), [(0, 0), (1, 32 * 1024)])
 def test_a_broken_download_of_a_deleted_file_is_held_under_its_name(van, orders, drops_at, kept):
     van.deletes_on, van.drops_at = "open", drops_at

@@ -46,6 +46,32 @@ def test_one_whole_copy_is_left_under_the_final_name(world, van, connect, root, 
     assert (contents(root / "replies"), bool(document.delivered_at)) == ([bytes(document.content)], True)
 
 
+@pytest.mark.parametrize("hangs_up", [("rename",), ("stat",), ("rename", "stat")], ids=str)
+def test_an_upload_that_is_taken_is_a_delivery_though_the_server_then_hangs_up(world, van, connect, hangs_up):
+    van.takes_uploads, van.hangs_up = True, hangs_up
+    connect()
+    documents = send(world, 2)
+    assert van.taken == [bytes(each.content) for each in documents]
+    assert all(each.delivered_at for each in documents)
+
+
+@pytest.mark.parametrize(("hangs_up", "forbids", "writes"), [("rename", ("rename",), 2), ("renamed", (), 1)])
+def test_a_break_at_the_rename_leaves_one_copy_and_the_setting(world, van, connect, root, hangs_up, forbids, writes):
+    van.hangs_up, van.forbids = (hangs_up,), forbids
+    connect()
+    (document,) = send(world)
+    assert files_in(root / "replies") == [f"997-000000001-{document.pk}.edi"]
+    assert (bool(document.delivered_at), len(van.written)) == (True, writes)
+    assert not Transport.objects.get().write_final_name
+
+
+def test_a_server_that_refuses_other_names_with_no_cause_gets_its_replies(world, van, connect, root):
+    van.only_suffix = ".edi"
+    assert "takes only names ending in .edi" in check_connection(connect())[1].words
+    (document,) = send(world)
+    assert (contents(root / "replies"), bool(document.delivered_at)) == ([bytes(document.content)], True)
+
+
 def test_a_hidden_temporary_file_is_not_mistaken_for_a_delivery(world, van, connect, root):
     van.forbids, van.hides_dots = ("rename", "stat", "remove"), True
     connect()

@@ -24,7 +24,7 @@ class _Handle(paramiko.SFTPHandle):
 
     def read(self, offset, length):
         van = self.van
-        if van.drops_at is not None and offset >= van.drops_at:
+        if self.path.name in van.drops_over or (van.drops_at is not None and offset >= van.drops_at):
             van.hang_up()
             return paramiko.SFTP_CONNECTION_LOST
         if self.given_out and van.deletes_on == "last byte":
@@ -94,6 +94,8 @@ class _Files(Files):
     def open(self, path, flags, attributes):
         if path.endswith(".part"):
             self.host.require("temporary names")
+        if flags & os.O_WRONLY and not path.endswith(self.host.only_suffix):
+            return paramiko.SFTP_FAILURE
         return _Handle(self.host, self.at(path), flags)
 
     @status
@@ -110,7 +112,12 @@ class _Files(Files):
         return paramiko.SFTP_OP_UNSUPPORTED if "rename" in self.host.forbids else super().rename(old, new)
 
     def posix_rename(self, old, new):
-        return paramiko.SFTP_OP_UNSUPPORTED if "rename" in self.host.forbids else super().posix_rename(old, new)
+        self.host.hang_up_on("rename")
+        if "rename" in self.host.forbids:
+            return paramiko.SFTP_OP_UNSUPPORTED
+        result = super().posix_rename(old, new)
+        self.host.hang_up_on("renamed")
+        return result
 
 
 class _Account(Account):
@@ -153,6 +160,12 @@ class Van(SftpHost):
     stalls = False
     # The offset at which a download loses its connection.
     drops_at = None
+    # The names of files whose download always loses it.
+    drops_over = ()
+    # Requests that it answers by hanging up. "renamed" is a rename that it carries out first.
+    hangs_up = ()
+    # It refuses to make other files, with no cause.
+    only_suffix = ""
     most_in_a_read = 32 * 1024
     forbids = ()
     wants = ("password",)
@@ -181,7 +194,12 @@ class Van(SftpHost):
             "outgoing_folder": "replies",
         }
 
+    def hang_up_on(self, request):
+        if request in self.hangs_up:
+            self.hang_up()
+
     def require(self, request):
+        self.hang_up_on(request)
         if request in self.forbids:
             raise OSError(errno.EACCES, request)
 
