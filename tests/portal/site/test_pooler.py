@@ -24,19 +24,15 @@ listen_port = {port}
 unix_socket_dir =
 auth_type = any
 pool_mode = transaction
+default_pool_size = 2
 server_round_robin = 1
 """
 
 
-def open_three_server_connections(url):
-    """They are then lent in turn, as on a busy portal."""
-    with (
-        suppress(psycopg.OperationalError),
-        psycopg.connect(url) as a,
-        psycopg.connect(url) as b,
-        psycopg.connect(url) as c,
-    ):
-        return [each.execute("SELECT 1") for each in (a, b, c)]
+def open_both_server_connections(url):
+    """They are then lent in turn, as on a busy portal. Two are the fewest that the manual allows."""
+    with suppress(psycopg.OperationalError), psycopg.connect(url) as first, psycopg.connect(url) as second:
+        return [each.execute("SELECT 1") for each in (first, second)]
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +48,7 @@ def site(tmp_path_factory):
         as_user = ["--user", "nobody"] if os.geteuid() == 0 else []
         pooler = Service([program, *as_user, settings], None, folder / "pgbouncer.log").start()
         try:
-            wait_for(lambda: pooler.require_running() or open_three_server_connections(url), "PgBouncer")
+            wait_for(lambda: pooler.require_running() or open_both_server_connections(url), "PgBouncer")
             with GunicornAlone(database, DATABASE_URL=url) as site:
                 yield site
         finally:
