@@ -1,5 +1,6 @@
 """The files that take the most memory, each uploaded to a new embedded server and given to `inspect --json`
 
+A CSV or XLSX file is given to `items --check`, since an item list may have the most rows.
 Words after the module's name choose shapes: `python -m tests.benchmarks.worst_shapes JSON gzip`.
 """
 
@@ -9,6 +10,7 @@ import time
 
 from tests.benchmarks.measuring import Figure, database, peak_megabytes
 from tests.benchmarks.shapes import SHAPES
+from tests.benchmarks.table_shapes import TABLE_SHAPES
 from tests.portal.site.deployments import Embedded
 
 # A child starts with the peak of the process that made it, so a small process makes it and reports.
@@ -28,11 +30,18 @@ def measure(content):
         assert made.count("exchange_inbounddocument")
         assert not made.count("exchange_inbounddocument WHERE cause = 'failed'")
         server = peak_megabytes(site.services["web"].process.pid)
-        command = site.installation.command("inspect", site.installation.file("shape", content), "--json")
-        measured = subprocess.check_output(
-            [sys.executable, "-c", _MEASURE, *command], env=site.installation.environment
-        )
-        return server, float(measured)
+        return server, peak_of(site.installation, "inspect", site.installation.file("shape", content), "--json")
+
+
+def peak_of(installation, *arguments):
+    command = [sys.executable, "-c", _MEASURE, *installation.command(*arguments)]
+    return float(subprocess.check_output(command, env=installation.environment))
+
+
+def measure_table(content):
+    with database("sqlite") as made:
+        installation = made.installation()
+        return peak_of(installation, "items", installation.file("shape", content), "--supplier", "TINDALE", "--check")
 
 
 def run(words=("",)):
@@ -41,6 +50,9 @@ def run(words=("",)):
             server, command = measure(make())
             yield Figure(f"{name}: the server", server, "MB", at_most=500)
             yield Figure(f"{name}: inspect", command, "MB", at_most=500)
+    for name, make in TABLE_SHAPES.items():
+        if any(word in name for word in words):
+            yield Figure(f"{name}: items", measure_table(make()), "MB", at_most=500)
 
 
 if __name__ == "__main__":

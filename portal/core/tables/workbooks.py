@@ -11,22 +11,24 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-import openpyxl
 from openpyxl.utils import range_boundaries
 
 from portal.core import limits
 from portal.core.errors import Refusal
+from portal.core.tables.allowance import Allowance
 from portal.core.tables.cells import Cell, Row, Table, trimmed
+from portal.core.tables.workbook_parts import merged_ranges, open_workbook
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 256
-_MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
+_MOST_PARTS = 10_000
+_RANGE = re.compile(r"[A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7}")
 
 
 def read_workbook(data: bytes, name: str, most_rows: int = 0) -> list[Table]:
     try:
         _require_workbook(data, name)
         with warnings.catch_warnings(action="ignore"):
-            return _tables(data, most_rows or limits.TABLE_ROWS)
+            return _tables(data, Allowance(name), most_rows or limits.TABLE_ROWS)
     except Refusal:
         raise
     # A damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each with errors of its own.
@@ -39,28 +41,28 @@ def _require_workbook(data: bytes, name: str) -> None:
         # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.
         if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_MEGABYTES * 1024 * 1024:
             raise Refusal(f"{name} unpacks to more than the limit of {limits.WORKBOOK_MEGABYTES} MB. Split it.")
-        if "[Content_Types].xml" not in archive.namelist():
+        if len(archive.infolist()) > _MOST_PARTS or "[Content_Types].xml" not in archive.namelist():
             raise Refusal(f"{name} is not an Excel workbook. Save it as .xlsx or CSV.")
 
 
-def _tables(data: bytes, most_rows: int) -> list[Table]:
+def _tables(data: bytes, allowance: Allowance, most_rows: int) -> list[Table]:
+    allowance.take(len(data))
     # openpyxl gives either a formula or its saved result, so a sheet with formulas is read twice.
-    with closing(_open(data, results=False)) as book:
+    with closing(open_workbook(data, allowance, results=False)) as book:
         tables = []
         room = most_rows
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
-                results = _Results(data, sheet.title)
-                rows = list(islice(_unmerged(_rows(sheet, results), sheet), room + 1))
+                results = _Results(data, allowance, sheet.title)
+                rows = []
+                for row in islice(_unmerged(_rows(sheet, results), sheet), room + 1):
+                    allowance.take_row(row)
+                    rows.append(row)
                 room -= len(rows)
                 if room < 0:
                     raise Refusal(f"The workbook has more than the limit of {most_rows:,} rows. Split it.")
                 tables.append(Table(sheet.title, rows))
         return tables
-
-
-def _open(data: bytes, *, results: bool) -> Any:
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
 
 
 def _numbered(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -72,15 +74,16 @@ def _numbered(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
 class _Results:
     """The saved results of a sheet's formulas, read only if one is asked for. Rows are asked for in order."""
 
-    def __init__(self, data: bytes, title: str) -> None:
+    def __init__(self, data: bytes, allowance: Allowance, title: str) -> None:
         self._data = data
+        self._allowance = allowance
         self._title = title
         self._rows: Iterator[tuple[int, tuple[Any, ...]]] | None = None
         self._number = 0
         self._cells: tuple[Any, ...] = ()
 
     def of(self, formula: Any, number: int, position: int) -> Cell:
-        self._rows = self._rows or _numbered(_open(self._data, results=True)[self._title])
+        self._rows = self._rows or _numbered(open_workbook(self._data, self._allowance, results=True)[self._title])
         while self._number < number:
             self._number, self._cells = next(self._rows)
         result = self._cells[position]
@@ -102,9 +105,7 @@ def _rows(sheet: Any, results: _Results) -> Iterator[Row]:
 
 def _unmerged(rows: Iterator[Row], sheet: Any) -> Iterator[Row]:
     """A cell that is merged downwards is stored once, but is meant for each of its rows."""
-    # openpyxl lists merged cells only for a workbook that it holds in memory whole.
-    with sheet._get_source() as source:
-        ranges = [range_boundaries(found.decode()) for found in _MERGE.findall(source.read())]
+    ranges = [range_boundaries(found) for found in merged_ranges(sheet) if _RANGE.fullmatch(found)]
     last_rows = {(top, left - 1): bottom for left, top, _, bottom in ranges if left and bottom and bottom != top}
     carried: dict[int, tuple[int, Cell]] = {}
     for row in rows:
