@@ -13,6 +13,16 @@ _PRODUCT_PACKAGES = ("portal", "acknowledgments", "changeorders")
 
 
 def main() -> None:
+    try:
+        _run()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has gone, as in `ackline held | head`. Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+
+
+def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.site.settings")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     arguments = sys.argv[2:]
