@@ -46,6 +46,12 @@ class Proposal:
         return [line for line in self.lines if line.is_exception]
 
     @property
+    def warnings(self) -> list[str]:
+        """Far dates that the rep gave. They set nothing aside, as an item can truly be out of stock for months."""
+        today = timezone.localdate(timezone=self.order.partnership.zone)
+        return [about(each.line, far.message) for each in self.lines for far in far_dates(each, today)]
+
+    @property
     def confirmed(self) -> Decimal:
         return confirmed_total(self.lines)
 
