@@ -187,13 +187,28 @@ def _looks_cut_short(data: bytes) -> bool:
     text = decode(data).text
     start = text[:65_536].strip(" \t\r\n\0\x1a")
     end = text[-65_536:].rstrip(" \t\r\n\0\x1a")
-    if start.startswith("{"):
-        return text.count("{") > text.count("}")
-    if start.startswith("["):
-        return not end.endswith("]")
+    if start.startswith(("{", "[")):
+        return _is_open_json(text)
     if start.startswith("<"):
         root = re.search(r"<([^?!\s>/]+)", start)
         return not root or f"</{root[1]}" not in text
     if start.startswith("ISA") or "ISA".startswith(start):
         return not re.search(r"IEA\W[0-9 ]+\W[0-9 ]+\W*$", re.sub(r"[\r\n]", "", end[-200:]))
     return False
+
+
+def _is_open_json(text: str) -> bool:
+    """Whether a bracket outside the strings is never closed. It goes by pieces, as parsing takes far more memory."""
+    depth = 0
+    in_string = False
+    carried = ""
+    for start in range(0, len(text), _PIECE_BYTES):
+        piece = (carried + text[start : start + _PIECE_BYTES]).replace("\\\\", "").replace('\\"', "")
+        # A backslash at the end escapes the next piece's first character.
+        carried = "\\" if piece.endswith("\\") else ""
+        between_quotes = piece.split('"')
+        outside = "".join(between_quotes[1::2] if in_string else between_quotes[::2])
+        depth += outside.count("{") + outside.count("[") - outside.count("}") - outside.count("]")
+        if piece.count('"') % 2:
+            in_string = not in_string
+    return depth > 0

@@ -61,21 +61,34 @@ def open_sender(transport: Transport, *, on_progress: OnProgress | None = None) 
         yield partial(_post, transport)
     else:
         with open_folder(transport, transport.outgoing_folder, to_send=True, on_progress=on_progress) as folder:
-            yield partial(_put, transport, folder)
+            yield _FolderSender(transport, folder).send
 
 
-def _put(transport: Transport, folder: Folder, document: OutboundDocument) -> None:
-    # Partnerships that share a folder may each have a document with this control number.
-    name = document.given_name or f"{document.file_name.removesuffix('.edi')}-{document.pk}.edi"
-    with explained(f"write to {transport.outgoing_folder}"):
-        if transport.write_final_name:
-            folder.put_directly(name, bytes(document.content))
-            return
-        upload = folder.put(name, bytes(document.content), document.attempts)
-    tried_since = OutboundDocument.objects.filter(pk=document.pk).exclude(attempts=document.attempts)
-    if upload is Upload.TAKEN and tried_since.exists():
-        raise TransportFailure("Another worker took over, and may be what removed the temporary file.")
-    _learn(transport, upload)
+class _FolderSender:
+    def __init__(self, transport: Transport, folder: Folder) -> None:
+        self._transport = transport
+        self._folder = folder
+        self._has_uploaded = False
+
+    def send(self, document: OutboundDocument) -> None:
+        put = partial(self._put, document)
+        with explained(f"write to {self._transport.outgoing_folder}"):
+            upload = self._folder.after_upload(put) if self._has_uploaded else put()
+        self._has_uploaded = True
+        tried_since = OutboundDocument.objects.filter(pk=document.pk).exclude(attempts=document.attempts)
+        if upload is Upload.TAKEN and tried_since.exists():
+            raise TransportFailure("Another worker took over, and may be what removed the temporary file.")
+        if upload:
+            _learn(self._transport, upload)
+
+    def _put(self, document: OutboundDocument) -> Upload | None:
+        """None where no temporary name is tried."""
+        # Partnerships that share a folder may each have a document with this control number.
+        name = document.given_name or f"{document.file_name.removesuffix('.edi')}-{document.pk}.edi"
+        if self._transport.write_final_name:
+            self._folder.put_directly(name, bytes(document.content))
+            return None
+        return self._folder.put(name, bytes(document.content), document.attempts)
 
 
 def _learn(transport: Transport, upload: Upload) -> None:
@@ -156,7 +169,7 @@ def _check_outgoing(transport: Transport) -> Check:
             name = name.removeprefix(".")
             folder.put_directly(name, _TEST_CONTENT)
             upload = Upload.RENAME_FORBIDDEN
-        removed = upload is not Upload.TAKEN and folder.discard(name)
+        removed = upload is not Upload.TAKEN and folder.after_upload(partial(folder.discard, name))
     _learn(transport, upload)
     forwarded = f"The test file was taken or could not be removed, so the buyer may receive it: {name.lstrip('.')}."
     return Check(passed=True, words=_found(transport, upload, removed=removed), warning="" if removed else forwarded)

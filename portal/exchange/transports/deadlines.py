@@ -49,6 +49,12 @@ class Deadline:
             self._connections.append(socket.fromfd(connection.fileno(), connection.family, connection.type))
         self.require_time()
 
+    def let_go(self) -> None:
+        """Of the connections so far, which are over. Each would hold a descriptor until the exchange ends."""
+        with self._lock:
+            while self._connections:
+                self._connections.pop().close()
+
     def trace(self, event: str, details: dict[str, Any]) -> None:
         """For httpx's `trace` extension."""
         if event == "connection.connect_tcp.started":
@@ -89,9 +95,7 @@ class Deadline:
 
     def _finish(self) -> None:
         self._finished.set()
-        with self._lock:
-            while self._connections:
-                self._connections.pop().close()
+        self.let_go()
 
 
 @contextmanager

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from django.conf import settings
 
 from portal.exchange.transports.failures import NotOpened, TransportFailure, describe
 
 PROCESSED = "processed"
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +82,15 @@ class Folder(ABC):
     def reconnect(self) -> bool:
         """Whether a new connection has taken the place of the one that broke."""
         return False
+
+    def after_upload(self, step: Callable[[], _Result]) -> _Result:
+        """Some servers hang up after each upload, so the step that follows one gets a second connection."""
+        try:
+            return step()
+        except TransportFailure:
+            if not self.reconnect():
+                raise
+        return step()
 
     @contextmanager
     def download(self, entry: Entry, most: int) -> Iterator[Download]:

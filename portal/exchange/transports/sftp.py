@@ -43,7 +43,34 @@ class SftpFolder(Folder):
         return True
 
     def entries(self) -> list[Entry]:
-        return [_entry(each.filename, each) for each in self._requests.listing(self.path) if _is_file(each)]
+        try:
+            listed = self._requests.listing(self.path)
+        except FileNotFoundError:
+            # Some servers say this of an empty folder too.
+            if not self._is_there():
+                raise
+            return []
+        return [_entry(each.filename, each) for each in listed if _is_file(each)]
+
+    def _is_there(self) -> bool:
+        """Whether the server shows the folder in another way. In doubt it does not: its name may be mistyped."""
+        path = posixpath.normpath(self.path)
+        if path in (".", "/"):
+            return True
+        parent, name = posixpath.split(path)
+        with suppress(OSError):
+            for each in self._requests.listing(parent or "."):
+                if each.filename == name and _may_be_folder(each):
+                    return True
+        try:
+            return _may_be_folder(self._requests.stat(path))
+        except OSError:
+            return False
+        except TransportFailure:
+            # Some servers forbid a request by hanging up.
+            if not self.reconnect():
+                raise
+            return False
 
     def entry(self, name: str) -> Entry:
         return _entry(name, self._requests.stat(self._at(name)))
@@ -125,6 +152,11 @@ def _is_file(attributes: paramiko.SFTPAttributes) -> bool:
     return name != PROCESSED and not line.startswith(("drw", "dr-", "d--", "lrw"))
 
 
+def _may_be_folder(attributes: paramiko.SFTPAttributes) -> bool:
+    """A server may give no type."""
+    return stat.S_IFMT(attributes.st_mode or 0) in (stat.S_IFDIR, 0)
+
+
 def _entry(name: str, attributes: paramiko.SFTPAttributes) -> Entry:
     return Entry(name, attributes.st_size or 0, attributes.st_mtime or 0)
 
@@ -140,6 +172,7 @@ def open_folder(
             """Every connection of an exchange is under its one deadline."""
             with _failing(transport):
                 sessions.close()
+                limit.let_go()
                 session = sessions.enter_context(ssh.signed_in(transport, account, limit))
                 channel = session.open_session(timeout=settings.TRANSPORT_TIMEOUT_SECONDS)
                 channel.settimeout(settings.TRANSPORT_TIMEOUT_SECONDS)

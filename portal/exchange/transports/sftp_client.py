@@ -49,13 +49,20 @@ class Client:
         self._limit = limit
 
     def listing(self, path: str) -> list[paramiko.SFTPAttributes]:
+        """A FileNotFoundError means that no file was listed, so the folder is missing or empty."""
         handle = self._step(protocol.CMD_OPENDIR, _raw(path), expect=protocol.CMD_HANDLE).get_binary()
         found = []
-        while names := self._check(self._ask(protocol.CMD_READDIR, handle), protocol.CMD_NAME, may_end=True):
-            for _ in range(names.get_int()):
-                name = names.get_binary().decode(errors="surrogateescape")
-                long_name = names.get_binary().decode(errors="replace")
-                found.append(_attributes(names, name, long_name))
+        try:
+            while names := self._check(self._ask(protocol.CMD_READDIR, handle), protocol.CMD_NAME, may_end=True):
+                for _ in range(names.get_int()):
+                    name = names.get_binary().decode(errors="surrogateescape")
+                    long_name = names.get_binary().decode(errors="replace")
+                    found.append(_attributes(names, name, long_name))
+        except OSError as refusal:
+            self._ask(protocol.CMD_CLOSE, handle)
+            if any(each.filename not in (".", "..") for each in found):
+                raise OSError(errno.EIO, refusal.strerror) from None
+            raise
         self._ask(protocol.CMD_CLOSE, handle)
         return found
 

@@ -8,6 +8,7 @@ import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
+from tests.faults.releases import FOLDER
 from tests.portal.site.databases import new_database
 from tests.portal.site.deployments import GunicornAlone
 from tests.portal.site.fixtures import template
@@ -17,7 +18,7 @@ from tests.support.processes import Service, free_port, wait_for
 _LOCKS = "pg_locks JOIN pg_database ON database = oid WHERE locktype = 'advisory' AND datname = current_database()"
 _SETTINGS = """
 [databases]
-pooled = {server}
+* = {server}
 [pgbouncer]
 listen_addr = 127.0.0.1
 listen_port = {port}
@@ -36,23 +37,35 @@ def open_both_server_connections(url):
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def behind_pooler(tmp_path_factory):
+    """Gives a database's URL through the pooler."""
     program = needs.program("pgbouncer", "/usr/sbin/pgbouncer")
     folder, port = tmp_path_factory.mktemp("pooler"), free_port()
-    url = f"postgres://anyone@127.0.0.1:{port}/pooled"
-    with new_database("postgresql", folder, template("postgresql")) as database:
-        server = conninfo_to_dict(database.url) | {"user": database.column("SELECT current_user")[0]}
-        settings = folder / "pgbouncer.ini"
-        settings.write_text(_SETTINGS.format(server=" ".join(map("=".join, server.items())), port=port))
-        # It refuses to run as root.
-        as_user = ["--user", "nobody"] if os.geteuid() == 0 else []
-        pooler = Service([program, *as_user, settings], None, folder / "pgbouncer.log").start()
-        try:
-            wait_for(lambda: pooler.require_running() or open_both_server_connections(url), "PgBouncer")
-            with GunicornAlone(database, DATABASE_URL=url) as site:
-                yield site
-        finally:
-            pooler.kill()
+    with psycopg.connect(needs.postgres()) as direct:
+        server = conninfo_to_dict(needs.postgres()) | {"user": direct.info.user}
+    server.pop("dbname", None)
+    settings = folder / "pgbouncer.ini"
+    settings.write_text(_SETTINGS.format(server=" ".join(map("=".join, server.items())), port=port))
+    # It refuses to run as root.
+    as_user = ["--user", "nobody"] if os.geteuid() == 0 else []
+    pooler = Service([program, *as_user, settings], None, folder / "pgbouncer.log").start()
+
+    def url_of(database):
+        url = f"postgres://anyone@127.0.0.1:{port}/{database.name}"
+        wait_for(lambda: pooler.require_running() or open_both_server_connections(url), "PgBouncer")
+        return url
+
+    yield url_of
+    pooler.kill()
+
+
+@pytest.fixture(scope="module")
+def site(behind_pooler, tmp_path_factory):
+    with (
+        new_database("postgresql", tmp_path_factory.mktemp("pooled"), template("postgresql")) as database,
+        GunicornAlone(database, DATABASE_URL=behind_pooler(database)) as site,
+    ):
+        yield site
 
 
 def test_an_order_is_answered_and_exported(site):
@@ -66,6 +79,14 @@ def test_an_order_is_answered_and_exported(site):
 def test_a_backup_is_refused_before_pg_dump_can_spoil_the_pools_connections(site):
     assert "point it at PostgreSQL itself" in site.installation.run("backup", site.database.folder, exits=1).stderr
     assert {site.visitor("buyer").get("/orders/").status_code for _ in range(4)} == {200}
+
+
+def test_a_restore_is_refused_and_leaves_the_database_empty(behind_pooler, tmp_path):
+    with new_database("postgresql", tmp_path) as empty:
+        installation = empty.installation(DATABASE_URL=behind_pooler(empty))
+        done = installation.run("restore", FOLDER / "0.1.0-postgresql.zip", "--skip-control-numbers", 0, exits=1)
+        assert "pg_restore would leave unusable. For this command, point it at PostgreSQL itself" in done.stderr
+        assert empty.count("pg_tables WHERE schemaname = 'public'") == 0
 
 
 def test_a_migration_waits_for_one_that_is_under_way(site):

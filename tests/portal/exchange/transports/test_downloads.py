@@ -3,7 +3,7 @@
 import pytest
 
 from portal.core import limits
-from portal.exchange.inbound import inbox
+from portal.exchange.inbound import collecting, inbox
 from portal.exchange.models import InboundDocument, InboundFile, Mailbox
 from portal.orders.models import Order
 from tests.portal.exchange.buyer import files_in, poll
@@ -145,3 +145,15 @@ def test_a_file_that_cannot_be_moved_is_stored_once_with_advice(van, connect, wo
     connect(world.other_partnership, delete_after_reading=True)
     poll(1)
     assert (files_in(orders), InboundFile.objects.count()) == ([], 1)
+
+
+def test_json_is_whole_or_not_by_the_brackets_outside_its_strings(orders, monkeypatch):
+    # Strings and escapes then lie across the pieces' edges.
+    monkeypatch.setattr(collecting, "_PIECE_BYTES", 3)
+    whole = ['{"a":"{"}', '["[{"]', r'{"a":"\"{"}', r'{"ab":"\"{"}', r'{"abc":"\"{"}', r'{"a":"\\","b":"{"}']
+    cut_short = ['{"a":"}', '{"a":"}","b":1', '[{"a":[1]', r'{"a":"\"}']
+    for number, text in enumerate(whole + cut_short):
+        (orders / f"{number}.json").write_text(text)
+    poll()
+    assert [(orders / name).read_text() for name in files_in(orders)] == cut_short
+    assert InboundFile.objects.count() == len(whole)

@@ -65,6 +65,44 @@ def test_a_break_at_the_rename_leaves_one_copy_and_the_setting(world, van, conne
     assert not Transport.objects.get().write_final_name
 
 
+@pytest.mark.parametrize("final", [False, True])
+@pytest.mark.parametrize("takes", [False, True])
+def test_a_backlog_goes_in_one_run_to_a_server_that_hangs_up_after_each_upload(world, van, connect, root, takes, final):
+    van.hangs_up, van.takes_uploads = ("uploaded",), takes
+    for number in range(3):
+        world.order(po=f"P{number}")
+    connect(**{"write_final_name": True} if final else {})
+    # As after an outage, when each upload begins by removing the last attempt's file.
+    OutboundDocument.objects.update(attempts=1)
+    dispatch.deliver(world.partnership.pk)
+    documents = OutboundDocument.objects.order_by("pk")
+    assert [bool(each.delivered_at) for each in documents] == [True] * 3
+    assert van.taken + contents(root / "replies") == [bytes(each.content) for each in documents]
+
+
+def test_a_server_that_hangs_up_after_each_upload_passes_the_connection_test(van, connect, root):
+    van.hangs_up = ("uploaded",)
+    assert (check_connection(connect())[1].passed, files_in(root / "replies")) == (True, [])
+
+
+def test_a_server_that_hangs_up_on_every_write_from_now_on_is_tried_only_once_more(world, van, connect):
+    van.takes_uploads = True
+    for number in range(3):
+        world.order(po=f"P{number}")
+    connect(write_final_name=True)
+    van.hang_up_on = lambda request: request == "write" and van.taken and van.hang_up()
+    dispatch.deliver(world.partnership.pk)
+    assert [bool(each.delivered_at) for each in OutboundDocument.objects.order_by("pk")] == [True, False, False]
+    assert len(van.written) == 3
+
+
+def test_a_taken_upload_is_a_delivery_where_the_emptied_folder_is_no_such_file(world, van, connect):
+    van.takes_uploads, van.no_such_file = True, "if empty"
+    connect()
+    (document,) = send(world)
+    assert (van.taken, bool(document.delivered_at)) == ([bytes(document.content)], True)
+
+
 def test_a_server_that_refuses_other_names_with_no_cause_gets_its_replies(world, van, connect, root):
     van.only_suffix = ".edi"
     assert "takes only names ending in .edi" in check_connection(connect())[1].words

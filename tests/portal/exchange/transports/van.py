@@ -61,14 +61,24 @@ class _Handle(paramiko.SFTPHandle):
 class _Subsystem(paramiko.SFTPServer):
     def _process(self, kind, number, message):
         """paramiko's own server cannot refuse a close."""
-        if kind == paramiko.sftp.CMD_CLOSE and (handle := self.file_table.get(message.get_binary())):
+        van = self.server.host
+        handle = self.file_table.get(message.get_binary()) if kind == paramiko.sftp.CMD_CLOSE else None
+        if handle:
             try:
                 handle.closed_by_client()
             except OSError:
                 return self._send_status(number, paramiko.SFTP_FAILURE, "Over quota")
         message.rewind()
         message.get_int()
-        return super()._process(kind, number, message)
+        super()._process(kind, number, message)
+        if handle and handle.writing:
+            van.hang_up_on("uploaded")
+        return None
+
+    def _read_folder(self, number, folder):
+        if self.server.host.no_such_file == "at the end" and not folder._SFTPHandle__files:
+            return self._send_status(number, paramiko.SFTP_NO_SUCH_FILE)
+        return super()._read_folder(number, folder)
 
 
 class _Files(Files):
@@ -82,6 +92,10 @@ class _Files(Files):
     @status
     def list_folder(self, path):
         self.host.require("list")
+        if self.host.hides_home and path == ".":
+            return paramiko.SFTP_PERMISSION_DENIED
+        if self.host.no_such_file == "if empty" and not any(self.at(path).iterdir()):
+            return paramiko.SFTP_NO_SUCH_FILE
         found = [paramiko.SFTPAttributes.from_stat(each.lstat(), each.name) for each in self.at(path).iterdir()]
         return [self.host.describe(each) for each in found if not (self.host.hides_dots and each.filename[0] == ".")]
 
@@ -155,15 +169,18 @@ class Van(SftpHost):
 
     # When a download deletes its file: "open", "last byte" or "close".
     deletes_on = None
-    takes_uploads = hides_dots = hangs_up_on_early_key = False
+    takes_uploads = hides_dots = hides_home = hangs_up_on_early_key = False
     # Whether it goes quiet after the sign-in.
     stalls = False
     # The offset at which a download loses its connection.
     drops_at = None
     # The names of files whose download always loses it.
     drops_over = ()
-    # Requests that it answers by hanging up. "renamed" is a rename that it carries out first.
+    # Requests that it answers by hanging up. "renamed" is a rename that it carries out first,
+    # and "uploaded" is the close of an upload, which it confirms first.
     hangs_up = ()
+    # When it answers a listing with "no such file": "if empty", or "at the end" of each.
+    no_such_file = None
     # It refuses to make other files, with no cause.
     only_suffix = ""
     most_in_a_read = 32 * 1024
