@@ -37,6 +37,8 @@ answered = Signal()
 promised = Signal()
 # For a program that adds to every answer before it is checked. Ackline's own additions are in `prepared`.
 PREPARERS: list[Callable[[Order, Answer], Answer]] = []
+# Each may spell out more of the promises in a revised 855, from what it knows of the order's changes.
+RESTATERS: list[Callable[[Order, Sequence[AnsweredLine]], list[AnsweredLine]]] = []
 
 
 @transaction.atomic
@@ -102,6 +104,8 @@ def checked_lines(order: Order, answer: Answer) -> list[AnsweredLine]:
 def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> Reply:
     partnership = order.partnership
     header, lines = as_asked(order.header, lines, order.asked, partnership.profile)
+    for restate in RESTATERS if order.first_answered_at else ():
+        lines = restate(order, lines)
     return write_855(
         header,
         lines,

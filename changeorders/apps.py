@@ -15,6 +15,7 @@ class ChangeOrdersConfig(AppConfig):
         from changeorders.describing import describe_request
         from changeorders.ecgrid.source import open_ecgrid
         from changeorders.replying.draft_subject import ChangeQuestion
+        from changeorders.replying.refused_dates import after_earlier_refusals
         from changeorders.x12.reading import read_860
         from portal.exchange.document_types import FORMATS, DocumentType, register
         from portal.orders.intake import CHANGE_HANDLERS
@@ -35,6 +36,7 @@ class ChangeOrdersConfig(AppConfig):
         FORMATS.append(open_ecgrid)
         CHANGE_HANDLERS.append(intake.take_changes)
         subjects.QUESTIONS["change"] = ChangeQuestion
+        submission.RESTATERS.append(after_earlier_refusals)
         submission.answered.connect(settle_after_answer)
         post_migrate.connect(_reread_changes, sender=self)
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from django.utils import timezone
 
-from acknowledgments.as_asked import with_dates_of, with_shortfall
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.needs import line_lacks, needs_of
 from acknowledgments.layouts.originals import originals_of
@@ -13,14 +12,13 @@ from acknowledgments.layouts.unheard import unheard_notice
 from acknowledgments.values import reject_line
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
+from changeorders.replying import refused_dates
 from changeorders.replying.plans import Plan
-from changeorders.replying.promised_dates import by_schedule
 from changeorders.replying.writing_865 import write_865
 from portal.core.errors import Refusal
 from portal.exchange.document_types import Origin
 from portal.exchange.outbound import outbox
-from portal.orders.requested import request_for
-from portal.orders.values import OrderHeader, OrderLine
+from portal.orders.values import OrderLine
 from portal.x12.writer import Row
 
 
@@ -57,6 +55,13 @@ def what_the_buyer_gets(plan: Plan) -> str:
     return f"{_in_words(plan, kind if rows else '')} {unheard}".strip()
 
 
+def unheard_refusal(plan: Plan) -> list[str]:
+    """What the page says of a refusal that the buyer's system will not hear as one."""
+    kind = reply_kind(plan)
+    is_refusal = not plan.accepted or bool(plan.refused)
+    return [_in_words(plan, kind)] if is_refusal and kind != "865" and not plan.change.from_portal else []
+
+
 def _in_words(plan: Plan, kind: str) -> str:
     if kind == "865":
         return "The buyer's system gets a change reply (865)."
@@ -90,10 +95,9 @@ def reply_rows(plan: Plan, kind: str) -> tuple[list[Row], Origin]:
         return write_865(plan, partnership.profile, version, today), origin
     revised = order.first_answered_at is not None
     header, lines = plan.as_asked
+    lines = refused_dates.after_earlier_refusals(order, lines)
     if plan.refused or not plan.accepted:
-        sent = plan.effect.as_sent
-        wanted = {each.after.key: each.after for each in sent.lines}
-        lines = [_on_its_own_dates(each, sent.header_after, wanted.get(each.line.key, each.line)) for each in lines]
+        lines = refused_dates.after_refusal(lines, plan.effect)
         lines = [*lines, *_refused_additions(plan, {each.line.key for each in lines})]
     rows = write_855(
         header,
@@ -123,13 +127,3 @@ def _refused_additions(plan: Plan, told: set[int]) -> list[AnsweredLine]:
     )
     # No rep is asked about these, so one that the layout cannot write must not stop the refusal.
     return [each for each in refused if not line_lacks(each, profile)]
-
-
-def _on_its_own_dates(promise: AnsweredLine, header: OrderHeader, wanted: OrderLine) -> AnsweredLine:
-    """An 855 cannot refuse. Without a date, its acceptance would read as one of the dates that were refused."""
-    if request_for(header, wanted).dates == promise.request.dates:
-        return promise
-    if promise.request.schedules:
-        actions = with_shortfall(by_schedule(promise), promise.line.quantity, "")
-        return replace(promise, answer=replace(promise.answer, actions=tuple(actions)))
-    return replace(promise, answer=with_dates_of(promise.request, promise.answer))

@@ -12,7 +12,7 @@ from acknowledgments.values import Answer
 from changeorders import queue, tolerances
 from changeorders.models import Change
 from changeorders.queue import next_change
-from changeorders.replying.documents import reply_kind, reply_rows
+from changeorders.replying.documents import reply_kind, reply_rows, unheard_refusal
 from changeorders.replying.plans import Plan, Planner
 from portal.core import stored_json
 from portal.core.errors import Refusal, Stale
@@ -116,7 +116,7 @@ def _carry_out(plan: Plan, by: Actor) -> Change:
     change.status = Change.Status.ACCEPTED if plan.accepted else Change.Status.REJECTED
     change.result, change.refused_keys = stored_json.dump(plan.effect), sorted(plan.refused)
     change.has_differences, change.reply_note = plan.has_differences, plan.answer.note
-    change.warnings = list(plan.warnings) or None
+    change.warnings = [*plan.warnings, *unheard_refusal(plan)] or None
     change.answered_by, change.answered_at = by.name, timezone.now()
     change.save()
     submission.close_drafts(order, change.subject)

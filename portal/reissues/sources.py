@@ -13,6 +13,7 @@ from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.values import Answer
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
+from changeorders.replying.refused_dates import after_earlier_refusals
 from changeorders.replying.replies import rows_865
 from portal.core.errors import Refusal
 from portal.core.subjects import order_id_in
@@ -59,6 +60,7 @@ class Source:
         partnership = self.order.partnership
         asked = order.asked_at(self.revision)
         header, lines = as_asked(order.header_at(self.revision), self.lines(answer), asked, partnership.profile)
+        lines = after_earlier_refusals(order, lines)
         # A buyer that rejected every 855 so far has no answer for this one to replace.
         earlier = OutboundDocument.objects.filter(thread=order.thread, kind="855")
         rows = write_855(

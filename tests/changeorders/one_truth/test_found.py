@@ -58,6 +58,16 @@ def test_an_855_names_the_date_that_stands_on_a_line_whose_change_is_refused(wor
     assert told(reply, "ACK", "DTM") == ["ACK*IA*100*EA", "DTM*067*20310310", "ACK*IA*30*CA"]
 
 
+def test_later_855s_still_name_the_date_that_stands(world, rep):
+    world.configure(change_reply="855")
+    order = answered(world)
+    world.change("POC*1*CT", "DTM*002*20310303")
+    replies.reject(order, by=rep)
+    standing = ["ACK*IA*100*EA", "DTM*067*20310310", "ACK*IA*30*CA"]
+    assert told(send(world, order, "POC*2*QD*30*30").reply, "ACK", "DTM") == standing
+    assert told(world.answer(order).document, "ACK", "DTM") == standing
+
+
 @pytest.mark.parametrize(("accepted", "rest"), [(100, []), (70, ["ACK*IR*30*EA"])])
 def test_an_855_names_the_schedules_that_stand_where_new_ones_are_refused(world, rep, accepted, rest):
     world.configure(change_reply="855")
