@@ -65,6 +65,7 @@ class LineRequest:
     per_unit: `price` is for one unit, whatever basis the order's price has.
     key: the order's line, for a change made in the portal.
     stance: a buyer's decision: "agree" takes the supplier's promise, "insist" asks for the line as ordered.
+    amount: the buyer's own figure for the line (AMT).
     """
 
     code: str
@@ -82,6 +83,7 @@ class LineRequest:
     per_unit: bool = False
     key: int | None = None
     stance: str = ""
+    amount: Decimal | None = None
 
     @property
     def named_line(self) -> str:
@@ -168,8 +170,9 @@ class LineEffect:
     @property
     def sets_price(self) -> bool:
         before, after = self.before or self.after, self.after
-        figures = [(line.price, line.priced_per, line.unit) for line in (before, after)]
-        return PRICE in self.takes or figures[0] != figures[1]
+        # Another pack alters how many units a price pays for, but is no new price.
+        is_rebased = before.basis != after.basis and before.priced_per != after.priced_per
+        return PRICE in self.takes or is_rebased or (before.price, before.unit) != (after.price, after.unit)
 
     @property
     def has_other_item(self) -> bool:

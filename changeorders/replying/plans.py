@@ -130,7 +130,11 @@ class Planner:
             or not (lines or earlier_lines),
             earlier=self.earlier.lines,
             tolerable=frozenset(own) | {each.later.line.key for each in merged if not each.refused},
-            warnings=(*about_reading(self.effect), *cautions.about_promises(merged)),
+            warnings=(
+                *about_reading(self.effect),
+                *cautions.about_terms(self.earlier, answer),
+                *cautions.about_promises(merged),
+            ),
         )
 
     def _whole_answer(

@@ -24,15 +24,21 @@ from portal.orders.values import Details, OrderLine
 
 AGREE, INSIST = "agree", "insist"
 _NONE: frozenset[str] = frozenset()
+# References that are terms of the order, such as its department or deal. Others may only number the change.
+_ORDER_REFERENCES = ("11", "19", "AH", "CO", "CT", "DP", "MR", "PD", "ST")
 
 
 @dataclass(frozen=True, slots=True)
 class Merge:
-    """One line's promise before and after. `refused` are the exceptions that the buyer turns down, by facet."""
+    """One line's promise before and after. `refused` are the exceptions that the buyer turns down, by facet.
+
+    `had_own_price`: the earlier price was not the one in the buyer's system, though a decision may have taken it in.
+    """
 
     earlier: AnsweredLine | None
     later: AnsweredLine
     refused: frozenset[str] = _NONE
+    had_own_price: bool = False
 
 
 def lines_in_question(effect: Effect, before: OrderState) -> list[OrderLine]:
@@ -111,8 +117,11 @@ class _Merger:
         lasting = agreed & agreement.no_worse(known, later)
         if change.stance == AGREE:
             lasting = agreed
+        elif _orders_something_else(change, in_portal):
+            lasting -= {SUPPLY}
         later = replace(later, answer=agreement.with_agreement(later, lasting - refused))
-        return Merge(in_portal, later, refused)
+        ordered = in_portal.line if self.effect.from_portal else self.before.asked.lines.get(line.key, in_portal.line)
+        return Merge(in_portal, later, refused, had_own_price=in_portal.price != ordered.price)
 
     def _promised(self, change: LineEffect, promise: LineAnswer | None) -> AnsweredLine | None:
         """None for a line that is new to the supplier."""
@@ -165,6 +174,14 @@ class _Merger:
         return seen.exceptions & agreement.no_worse(seen, promise) if seen else _NONE
 
 
+def _orders_something_else(change: LineEffect, promise: AnsweredLine) -> bool:
+    """A buyer who agreed to wait for one item, or to go without it, has not agreed so for its replacement."""
+    if not change.has_other_item or change.after.item == promise.line.item:
+        return False
+    offered = {pair for action in promise.answer.actions for pair in action.substitute}
+    return offered.isdisjoint(change.after.ids)
+
+
 def _in_quantity(earlier: AnsweredLine, line: OrderLine, refused: frozenset[str]) -> tuple[Action, ...]:
     if line.unit != earlier.line.unit:
         return rescaled(earlier, line.quantity)
@@ -211,7 +228,10 @@ def _dates_moved(effect: Effect, before: OrderLine, after: OrderLine) -> bool:
 def _may_insist(effect: Effect) -> bool:
     """Whether it is a document that alters nothing. The buyer would not send one without a reason."""
     sent = effect.as_sent
-    if effect.from_portal or _substance(sent.header_before.details) != _substance(sent.header_after.details):
+    terms = [
+        (each.currency, each.contract, _substance(each.details)) for each in (sent.header_before, sent.header_after)
+    ]
+    if effect.from_portal or terms[0] != terms[1]:
         return False
     return all(each.before and not _alters(each.before, each) for each in sent.lines)
 
@@ -219,9 +239,13 @@ def _may_insist(effect: Effect) -> bool:
 def _alters(before: OrderLine, change: LineEffect) -> bool:
     after = change.after
     figures = [(line.cancelled, line.quantity, line.unit, line.price, line.basis) for line in (before, after)]
-    return figures[0] != figures[1] or change.has_other_item or _substance(before.details) != _substance(after.details)
+    is_described_anew = before.description not in ("", after.description)
+    if figures[0] != figures[1] or change.has_other_item or is_described_anew:
+        return True
+    return _substance(before.details) != _substance(after.details)
 
 
 def _substance(details: Details) -> Details:
-    """Without what only explains a change, or names it and its sender."""
-    return replace(details, notes=(), references=(), contacts=())
+    """Without what only explains a change, sums it up, or names it and its sender."""
+    references = tuple(each for each in details.references if each.kind in _ORDER_REFERENCES)
+    return replace(details, notes=(), references=references, contacts=(), amounts=())

@@ -8,16 +8,17 @@ from functools import partial
 
 from acknowledgments.values import ITEM, PRICE
 from changeorders import values
-from changeorders.resolving import cancels, prices, stores
+from changeorders.resolving import cancels, partial_entries, prices, stores
 from changeorders.resolving.ambiguities import LineQuestions, either
 from changeorders.resolving.finding import TargetFinder
-from changeorders.resolving.merging import merge_details, merge_ids
+from changeorders.resolving.merging import loses_description, merge_description, merge_details, merge_ids
 from changeorders.resolving.quantities import new_quantity, possible_quantities
 from changeorders.resolving.schedules import new_schedules
 from changeorders.values import LineEffect, LineRequest, Option
 from portal.core import formats
+from portal.orders.facts import id_words
 from portal.orders.matching import plain_label
-from portal.orders.values import Details, OrderLine, ProductIds
+from portal.orders.values import Details, OrderHeader, OrderLine, ProductIds
 from portal.x12.values import write_number
 
 _SAME_UNITS = {"CS": "CA"}
@@ -27,10 +28,12 @@ class LineChanger:
     """Applies a change's lines one after another, each to the result of those before it.
 
     `requests` are all the change's lines, of which several may each speak for some stores of one line.
+    `header` is the order's, with the change applied.
     """
 
     def __init__(
         self,
+        header: OrderHeader,
         lines: Mapping[int, OrderLine],
         convention: str,
         choices: Mapping[str, str],
@@ -38,6 +41,8 @@ class LineChanger:
         substitutes: Mapping[int, ProductIds] | None = None,
     ) -> None:
         self.lines = dict(lines)
+        self._header = header
+        self._originals = lines
         self.convention = convention
         self.choices = choices
         self.next_key = max(lines, default=0) + 1
@@ -60,7 +65,7 @@ class LineChanger:
         else:
             questions.name = f"Line {before.label}"
             after = self._changed(before, request, questions)
-            remarks = tuple(_unapplied(after, request))
+            remarks = (*_unapplied(after, request), *_left_unsaid(before, after, request))
             restates = request.code != values.NOTHING
             effect = LineEffect(before, after, request.stance, remarks, tuple(_named_fields(request)), restates)
         self.lines[effect.after.key] = effect.after
@@ -76,7 +81,7 @@ class LineChanger:
             quantities = [Decimal(questions.ask("quantity", question, options))]
         key = earlier.key if earlier else self.next_key
         self.next_key += earlier is None
-        return OrderLine(
+        added = OrderLine(
             key=key,
             line_id=request.label[:20],
             quantity=quantities[0],
@@ -87,6 +92,7 @@ class LineChanger:
             description=request.description,
             details=request.details,
         )
+        return prices.with_current_amount(added, added, request)
 
     def _changed(self, line: OrderLine, request: LineRequest, questions: LineQuestions) -> OrderLine:
         """A code says whether the quantity changes. Every other value that is stated applies."""
@@ -105,7 +111,22 @@ class LineChanger:
             # The old item's other ids, such as its barcode, do not carry over.
             after = replace(after, ids=substitute)
         after = prices.repriced(line, _with_item(after, request, questions), request, questions)
-        return prices.with_current_pricing(line, after, request)
+        after = self._for_whole_line(line, prices.with_current_pricing(line, after, request), request, questions)
+        return prices.with_current_amount(line, after, request)
+
+    def _for_whole_line(
+        self, line: OrderLine, after: OrderLine, request: LineRequest, questions: LineQuestions
+    ) -> OrderLine:
+        if request.key is not None:
+            # The portal's forms have one entry for a line.
+            return after
+        original = self._originals.get(line.key, line)
+        if original != line:
+            after = partial_entries.after_earlier_entries(original, line, after, request, questions)
+        if request.details.stores:
+            siblings = self._for_stores[_identity(request)]
+            after = partial_entries.for_some_stores(self._header, line, after, request, siblings, questions)
+        return after
 
     def _new_split(
         self, line: OrderLine, request: LineRequest, questions: LineQuestions
@@ -148,7 +169,8 @@ def _with_item(line: OrderLine, request: LineRequest, questions: LineQuestions) 
     if request.per_unit and not questions.were_asked:
         # ECGrid has fixed fields for ids, and fills them only to find the line.
         return line
-    return replace(line, ids=merge_ids(line.ids, request.item_ids), description=request.description or line.description)
+    description = merge_description(line.description, request.description)
+    return replace(line, ids=merge_ids(line.ids, request.item_ids), description=description)
 
 
 def _named_fields(request: LineRequest) -> Iterator[str]:
@@ -178,6 +200,17 @@ def _unapplied(line: OrderLine, request: LineRequest) -> Iterator[str]:
         yield f"The change also states the date {formats.day(day)}, {ignored}."
     if merge_details(line.details, replace(request.details, dates=())) != line.details:
         yield f"The change also states other details, such as stores or an address, {ignored}."
+    if request.per_unit:
+        return
+    if other_ids := tuple(pair for pair in request.item_ids if pair not in line.ids):
+        yield f"The change also states {id_words(other_ids)}, {ignored}."
+    if merge_description(line.description, request.description) != line.description:
+        yield f'The change also states the description "{request.description}", {ignored}.'
+
+
+def _left_unsaid(before: OrderLine, after: OrderLine, request: LineRequest) -> Iterator[str]:
+    if request.code not in values.OTHER_ITEM and loses_description(before.description, after.description):
+        yield f'Its description was "{before.description}", and the change gives only "{after.description}".'
 
 
 def _unit(code: str) -> str:

@@ -2,12 +2,19 @@
 
 from dataclasses import fields, replace
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from portal.orders.requested import DELIVERY_DATES, DELIVERY_FROM, SHIP_DATES, SHIP_FROM
+from portal.orders.sections import DESCRIPTION_JOINT
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, Party, ProductIds
 
-_BY_KIND = {"references": "kind", "contacts": "role", "prices": "kind"}
+_BY_KIND = {
+    "references": attrgetter("kind"),
+    "contacts": attrgetter("role"),
+    "prices": attrgetter("kind"),
+    "charges": attrgetter("side", "kind"),
+}
 _CONDITION_FAMILIES = (("N", "SP", "Y", "BK"), ("NS", "IS"))
 # The last of each says when to cancel, which a new deadline leaves standing.
 _DEADLINES = (SHIP_DATES[:-1], DELIVERY_DATES[:-1])
@@ -23,11 +30,9 @@ def merge_details(old: Details, new: Details) -> Details:
     if new == NO_DETAILS:
         return old
     merged: dict[str, Any] = {each.name: getattr(new, each.name) or getattr(old, each.name) for each in fields(Details)}
-    for name, attribute in _BY_KIND.items():
-        sent = {getattr(item, attribute) for item in getattr(new, name)}
-        kept = [
-            item for item in getattr(old, name) if getattr(item, attribute) not in sent or item in getattr(new, name)
-        ]
+    for name, kind_of in _BY_KIND.items():
+        sent = {kind_of(item) for item in getattr(new, name)}
+        kept = [item for item in getattr(old, name) if kind_of(item) not in sent or item in getattr(new, name)]
         merged[name] = (*kept, *(item for item in getattr(new, name) if item not in kept))
     replaced = _with_families(set(new.conditions), _CONDITION_FAMILIES) - set(new.conditions)
     merged["conditions"] = tuple(
@@ -46,6 +51,16 @@ def merge_ids(old: ProductIds, new: ProductIds) -> ProductIds:
     sent = dict(new)
     kept = [(kind, value if (kind, value) in new else sent.get(kind, value)) for kind, value in old]
     return tuple(dict.fromkeys((*kept, *new)))
+
+
+def merge_description(old: str, new: str) -> str:
+    """A change that repeats only some of it, such as the name without the color and size, leaves it whole."""
+    is_echo = set(new.split(DESCRIPTION_JOINT)) <= set(old.split(DESCRIPTION_JOINT))
+    return old if is_echo or not new else new
+
+
+def loses_description(old: str, new: str) -> bool:
+    return new.count(DESCRIPTION_JOINT) < old.count(DESCRIPTION_JOINT)
 
 
 def _merge_dates(old: Details, new: Details) -> tuple[tuple[str, date], ...]:

@@ -8,6 +8,7 @@ from changeorders.resolving.ambiguities import LineQuestions
 from changeorders.values import LineRequest, Option
 from portal.core import formats
 from portal.core.formats import EXACT
+from portal.orders import amounts
 from portal.orders.facts import basis_of
 from portal.orders.price_checks import per_unit_problem
 from portal.orders.values import OrderLine
@@ -33,7 +34,7 @@ def repriced(before: OrderLine, after: OrderLine, request: LineRequest, question
     price = _price_meant(before, request, questions)
     if price is None:
         if request.code == values.PRICE_ONLY:
-            questions.ask("price", "is to get a new price, but the change states none.", [])
+            _require_price_in_details(before, request, questions)
         return after if after.unit == before.unit else _for_other_unit(before, after, questions)
     if request.per_unit:
         price = _from_price_for_one(after, price, questions)
@@ -62,6 +63,24 @@ def with_current_pricing(before: OrderLine, after: OrderLine, request: LineReque
     if tuple(current) == after.details.prices:
         return after
     return replace(after, details=replace(after.details, prices=tuple(current)))
+
+
+def with_current_amount(before: OrderLine, after: OrderLine, request: LineRequest) -> OrderLine:
+    """A price per piece follows the line's new pack, and the change's own amount (AMT) is set beside ours."""
+    if not request.details.amounts:
+        after = amounts.repacked(before, after)
+    is_for_whole_line = request.details.stores in ((), after.details.stores)
+    return amounts.restated(after, request.amount) if request.amount and is_for_whole_line else after
+
+
+def _require_price_in_details(line: OrderLine, request: LineRequest, questions: LineQuestions) -> None:
+    """A CTP or PO3 is no unit price. It may be all that changes, unless it could stand for the line's own."""
+    stated = request.details.prices
+    if not stated:
+        questions.ask("price", "is to get a new price, but the change states none.", [])
+    if line.price is not None and any(each.kind not in _RESALE_PRICES for each in stated):
+        option = Option("details", f"Keep that for reference; the price stays {formats.price(line.price)}")
+        questions.ask("price", "is to get a new price, but the change states one only in its details.", [option])
 
 
 def _price_meant(line: OrderLine, request: LineRequest, questions: LineQuestions) -> Decimal | None:

@@ -63,7 +63,8 @@ def _read(
     if request.purpose == Purpose.RESTATE:
         return _restatement(request, state), []
     lines = _with_order_lines_settled(request, state, choices)
-    changer = LineChanger(state.lines, convention, choices, filter(None, lines), substitutes)
+    header = merge_header(state.header, request.header)
+    changer = LineChanger(header, state.lines, convention, choices, filter(None, lines), substitutes)
     effects: dict[int, LineEffect] = {}
     targets: list[int | None] = []
     doubts: list[Doubt] = []
@@ -85,7 +86,6 @@ def _read(
     if doubts:
         return None, doubts
     effects |= _unmentioned(replace(request, lines=tuple(filter(None, lines))), state, effects, choices)
-    header = merge_header(state.header, request.header)
     result = Effect(state.header, header, tuple(effects[key] for key in sorted(effects)), tuple(targets))
     return replace(result, cancels_order=all(line.cancelled for line in changer.lines.values())), []
 

@@ -22,6 +22,7 @@ _EXTRAS = {
     "ticketingDates": "Ticketing dates",
     "totalOrderAmount": "Stated total, with tax",
     "totalTaxAmount": "Stated tax",
+    "unread": "Also stated, and not applied",
 }
 _STANCES = {
     "agree": "The buyer agrees to the promise.",

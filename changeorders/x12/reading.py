@@ -1,12 +1,14 @@
 """Reads an 860, or an 850 that replaces or cancels, into a change."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from decimal import Decimal
 
 from changeorders.values import ADD, CANCEL_ORDER, DELETE, NOTHING, ORDER_LINE, ChangeRequest, LineRequest, Purpose
+from portal.core.formats import first_few
 from portal.exchange.document_types import Reading
-from portal.orders import reading, repeats
-from portal.orders.sections import Section, fingerprint, header_details, split_sections
+from portal.orders import amounts, reading, repeats
+from portal.orders.sections import SECTION_TAGS, Section, fingerprint, header_details, split_sections
 from portal.orders.values import OrderHeader, PurchaseOrder
 from portal.x12.body import Body
 from portal.x12.faults import quoted
@@ -20,6 +22,8 @@ _PURPOSES = {
     "06": Purpose.CONFIRM,
 }
 _DATE_ELEMENTS = {"DTM": 2, "SCH": 6}
+_READ_TAGS = SECTION_TAGS | {"BCH", "POC", "PO1", "CTT", "AMT"}
+_MOST_UNREAD, _LONGEST_UNREAD = 20, 80
 
 
 def read_860(body: Body) -> Reading:
@@ -39,7 +43,11 @@ def read_860(body: Body) -> Reading:
         currency=top.currency,
         details=header_details(top),
     )
-    lines = tuple(_read_line(body, index, section) for index, section in sections)
+    stated = amounts.line_amounts(body.segments)
+    lines = tuple(
+        replace(_read_line(body, index, section), amount=stated.get(position))
+        for position, (index, section) in enumerate(sections, 1)
+    )
     _need_dates(body)
     # A reissue or a duplicate says so in its purpose, and is otherwise the same change.
     content: list[list[str]] = [[purpose], *body.segments[1:begin], segment[2:], *body.segments[begin + 1 : -1]]
@@ -51,6 +59,7 @@ def read_860(body: Body) -> Reading:
         day=read_date(segment.at(11)),
         format="860",
         fingerprint=fingerprint(content, body.component),
+        extras=_unread(body),
         order_day=read_date(segment.at(6)),
     )
     return reading.addressed(request, header.number, header.details)
@@ -129,6 +138,13 @@ def _read_order_line(body: Body, index: int, section: Section) -> LineRequest:
         description=section.description,
         details=section.details,
     )
+
+
+def _unread(body: Body) -> dict[str, str]:
+    """Segments that an order has no place for, as they are written, for a person to read."""
+    segments = (segment for segment in body.segments[1:-1] if segment[0] not in _READ_TAGS)
+    written = list(dict.fromkeys("*".join(segment)[:_LONGEST_UNREAD] for segment in segments))
+    return {"unread": ", ".join(first_few(written, _MOST_UNREAD))} if written else {}
 
 
 def _need_dates(body: Body) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from portal.core import formats
-from portal.orders.values import Charge, OrderHeader, OrderLine, StatedAmount, total_of
+from portal.orders.values import Charge, OrderHeader, OrderLine, Pack, StatedAmount, total_of
 from portal.x12 import price_bases
 from portal.x12.segments import Segment
 from portal.x12.values import read_number
@@ -46,6 +46,31 @@ def take_amounts(
             lines[:] = by_piece
     stated = StatedAmount(total, formats.cents(total_of(lines)), agrees=_explains(total, header, lines))
     header.details = replace(header.details, amounts=(stated,))
+
+
+def line_amounts(segments: Sequence[Segment]) -> dict[int, Decimal]:
+    """The AMT of each PO1 or POC that has one, by its position among them."""
+    return _written_amounts(segments)[0]
+
+
+def restated(line: OrderLine, amount: Decimal) -> OrderLine:
+    """With the amount that a change gives. One that fits no reading of the price leaves that as it was read."""
+    if line.is_convertible and _is_near(amount, line.amount, line.details.charges):
+        return _stating(line, amount, line.priced_pieces) if line.details.amounts else line
+    read = _with_amount(line, amount)
+    return read if read.details.amounts[0].agrees else _stating(line, amount, line.priced_pieces, agrees=False)
+
+
+def repacked(before: OrderLine, after: OrderLine) -> OrderLine:
+    """A line that is priced by the pieces in its pack is counted by its new pack."""
+    pieces = after.priced_pieces
+    if not pieces or before.details.packs == after.details.packs or pieces == price_bases.pieces_in(after.unit):
+        return after
+    for old, new in zip(before.details.packs, after.details.packs, strict=False):
+        for was, now in zip(_pack_counts(old), _pack_counts(new), strict=True):
+            if was == pieces and now > 0:
+                return _stating(after, None, now)
+    return after
 
 
 def amount_note(line: OrderLine) -> str:
@@ -91,7 +116,7 @@ def _written_amounts(segments: Sequence[Segment]) -> tuple[dict[int, Decimal], D
     total, position, in_summary = None, 0, False
     for segment in segments:
         tag = segment[0]
-        if tag == "PO1":
+        if tag in ("PO1", "POC"):
             position += 1
         elif tag == "CTT":
             in_summary = True
@@ -138,9 +163,12 @@ def _piece_counts(line: OrderLine) -> Iterator[Decimal]:
     if line.unit.upper() in ("EA", "PC"):
         return
     for pack in line.details.packs:
-        count = pack.count or Decimal(1)
-        counts = (count, count * (pack.inner or 1), count * (pack.size or 1))
-        yield from (each for each in counts if each > 1)
+        yield from (each for each in _pack_counts(pack) if each > 1)
+
+
+def _pack_counts(pack: Pack) -> tuple[Decimal, Decimal, Decimal]:
+    count = pack.count or Decimal(1)
+    return count, count * (pack.inner or 1), count * (pack.size or 1)
 
 
 def _explains(total: Decimal, header: OrderHeader, lines: list[OrderLine]) -> bool:

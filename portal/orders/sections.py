@@ -10,6 +10,8 @@ from portal.x12.periods import read_period, written_period
 from portal.x12.segments import Segment
 from portal.x12.values import read_cents, read_count, read_date, read_number
 
+# Between the texts of a line's several PIDs.
+DESCRIPTION_JOINT = " · "
 _PARTY_TAGS = frozenset(("N2", "N3", "N4", "REF", "PER"))
 _VENDOR_REFERENCES = ("IA", "VR")
 VENDOR_ROLES = ("VN", "SE", "SU")
@@ -66,7 +68,7 @@ class Section:
         if not text:
             return
         owner = self.subline or self
-        owner.description = f"{owner.description} · {text}" if owner.description else text
+        owner.description = f"{owner.description}{DESCRIPTION_JOINT}{text}" if owner.description else text
 
     def _dtm(self, segment: Segment) -> None:
         kind, written = segment.at(1), segment.at(2)
@@ -213,6 +215,7 @@ _READERS: dict[str, Callable[[Section, Segment], None]] = {
     "SDQ": Section._sdq,
     "SLN": Section._sln,
 }
+SECTION_TAGS = frozenset(_READERS)
 
 
 def split_sections(body: Body, line_tag: str, *other_tags: str) -> tuple[Section, Iterator[tuple[int, Section]]]:
