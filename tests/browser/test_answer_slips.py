@@ -132,6 +132,8 @@ def test_two_colors_of_one_style_are_kept_apart(world, page):
 
 
 def test_going_back_from_the_review_shows_the_draft_as_it_is(world, page):
+    # The first page sets a cookie, which alone would keep the browser from showing its copy again.
+    page.goto("/work/")
     keys = answer(page, order := world.order())
     keys.type("jb01152031")
     review(page)
