@@ -10,8 +10,8 @@ from django.urls import reverse
 from acknowledgments import submission
 from acknowledgments.assessment import AnsweredLine, outcome_of
 from acknowledgments.layouts.needs import Needs, needs_of
-from acknowledgments.layouts.unheard import unheard_notice
 from acknowledgments.models import Draft, current_acknowledgment
+from acknowledgments.notices import notices_of
 from acknowledgments.rules import Problem, forbidden_choices, line_problems
 from acknowledgments.values import Answer
 from portal.core.subjects import split_subject
@@ -100,7 +100,7 @@ class Question:
         answer = submission.prepared(self.order, answer)
         lines = submission.checked_lines(self.order, answer)
         rows = submission.rows_855(self.order, answer, lines)
-        self.reply_note = " ".join(filter(None, (*rows.notices, unheard_notice(self.order, lines, rows))))
+        self.reply_note = " ".join(notices_of(self.order, lines, rows))
         document = outbox.preview(self.order.partnership, "855", rows, self.order.origin) if rows else None
         return lines, outcome_of(lines), document
 

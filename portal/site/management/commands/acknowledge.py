@@ -5,7 +5,7 @@ from typing import Any
 
 from acknowledgments.answer_files import submit_file
 from acknowledgments.givens import Given, require_known_fields
-from acknowledgments.submission import accept_all
+from acknowledgments.notices import accept_unreviewed
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
 from portal.stock.answering.checking import shortages_of
@@ -43,17 +43,17 @@ class Command(base.OrderCommand):
         path = options["file"]
         given = Given(options["number"].strip(), options["ship_date"], options["delivery_date"], dict(options["field"]))
         require_known_fields(given.fields, order.partnership.profile)
-        if path:
-            remarks: list[str] = []
-            try:
+        remarks: list[str] = []
+        try:
+            if path:
                 acknowledgment = submit_file(
                     order, base.read_file(path), path.name, by=COMMAND_LINE, remarks=remarks, given=given
                 )
-            finally:
-                for remark in remarks:
-                    self.stderr.write(remark)
-        else:
-            acknowledgment = accept_all(order, by=COMMAND_LINE, given=given)
+            else:
+                acknowledgment = accept_unreviewed(order, given, by=COMMAND_LINE, remarks=remarks)
+        finally:
+            for remark in remarks:
+                self.stderr.write(remark)
         for shortage in shortages_of(order):
             self.stderr.write(shortage)
         if acknowledgment.document:
