@@ -80,8 +80,7 @@ class Filler:
                     _tidy(values, row)
                 rows += [values, *(_copied(each) for each in loop if each[0] in row.members)]
         if row.required and not rows and not self.facts.makes_up:
-            named = "*".join((row.tag, *row.match))
-            self.lacks.append(lacks.of_the_order(f"This buyer's profile needs {named}, which the order does not have"))
+            self.lacks.append(lacks.no_segment(row.tag, row.match))
         return rows
 
     def _set(self, values: list[str], row: LayoutRow) -> bool:

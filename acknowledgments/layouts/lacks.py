@@ -1,10 +1,13 @@
 """Why a layout cannot carry an answer, in the words that a rep reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from acknowledgments.reasons import REASONS
 from portal.partners.layouts.sources import Source
+from portal.x12.definitions.codes import CODES
+from portal.x12.definitions.segments import SEGMENTS
 
 CHOICE_REFUSALS = {
     "accepted": "This buyer's system takes no acceptances.",
@@ -41,6 +44,8 @@ _WANTED = {
     "note": ("a note", "note"),
     "price": ("a price on every line", "price"),
 }
+# For a segment that a qualifier picks out, the table of that qualifier's words.
+_QUALIFIERS = {"REF": "reference", "N9": "reference", "DTM": "date", "N1": "party", "PER": "contact"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +61,14 @@ def of_the_order(what: str) -> Lack:
     return Lack(f"{what}. Tell your admin.", cause="order")
 
 
+def no_segment(tag: str, match: Sequence[str]) -> Lack:
+    """`match` are the codes that the segment must begin with."""
+    words = _segment_in_words(tag, match[0] if match else "") or "segment"
+    return of_the_order(
+        f"This buyer's profile needs the {words} ({'*'.join((tag, *match))}), which the order does not have"
+    )
+
+
 def no_other_reason(table: str) -> Lack:
     return of_the_order(
         f"This buyer's system needs a reason even for what the buyer cancelled, and the profile's table {table} "
@@ -66,7 +79,7 @@ def no_other_reason(table: str) -> Lack:
 def empty(source: Source, *, is_partnerships: bool) -> Lack:
     name = source.name.partition(".")[2]
     if source.is_buyers:
-        return of_the_order(f"This buyer's profile needs {source.name}, which the {source.owner} does not have")
+        return of_the_order(f"This buyer's profile needs {_in_words(source)}, which the {source.owner} does not have")
     if is_partnerships:
         return of_the_order(f"The partnership has no value for “{source.label}”")
     if source.owner == "field":
@@ -96,7 +109,7 @@ def unlisted(source: Source, value: str) -> Lack:
             f"This buyer's system has no code for “{REASONS.get(value, value)}”. Choose another reason.", "reason"
         )
     if source.is_buyers:
-        return of_the_order(f"This buyer's profile has no code for “{value}” in {source.name}")
+        return of_the_order(f"This buyer's profile has no code for “{value}” as {_in_words(source)}")
     return Lack(
         f"This buyer's system has no code for “{value}” as {source.label[0].lower()}{source.label[1:]}.", source.name
     )
@@ -105,8 +118,39 @@ def unlisted(source: Source, value: str) -> Lack:
 def misfit(source: Source, problem: str, *, is_partnerships: bool) -> Lack:
     """`problem` says why the value does not fit its element, as in "is 40 characters, more than 30"."""
     if source.is_buyers or is_partnerships:
-        return of_the_order(f"{f'“{source.label}”' if is_partnerships else f'The value of {source.name}'} {problem}")
+        subject = f"“{source.label}”" if is_partnerships else f"The value of {_in_words(source)}"
+        return of_the_order(f"{subject} {problem}")
     name = source.name.partition(".")[2]
     field = "item" if name.startswith("substitute") else _WANTED.get(name, ("", source.name))[1]
     subject = f"“{source.label}”" if source.owner == "field" else source.label
     return Lack(f"{subject} {problem}, so this buyer's system would refuse it.", field, "empty")
+
+
+def _in_words(source: Source) -> str:
+    """For a value that the buyer sent: words for the rep, then the name by which an admin finds it in the layout."""
+    if source.kind != "element":
+        return f"the {_qualified('product id', 'product_id', source.qualifier)} ({source.name})"
+    segment = _segment_in_words(source.tag, source.qualifier)
+    element = SEGMENTS[source.tag].element_name(source.position) if segment else ""
+    if not element:
+        return f"a value of the buyer's own ({source.name})"
+    if element == SEGMENTS[source.tag].name:
+        return f"the {segment} ({source.name})"
+    if source.tag in ("BEG", "BCH", "PO1", "POC"):
+        return f"the {_lowered(element)} ({source.name})"
+    return f"the {_lowered(element)} of the {segment} ({source.name})"
+
+
+def _segment_in_words(tag: str, qualifier: str) -> str:
+    """Empty for a segment that has no definition here."""
+    return _qualified(_lowered(SEGMENTS[tag].name), _QUALIFIERS.get(tag, ""), qualifier) if tag in SEGMENTS else ""
+
+
+def _qualified(noun: str, table: str, qualifier: str) -> str:
+    words = CODES.get(table, {}).get(qualifier)
+    return f"{noun} “{words}”" if words else noun
+
+
+def _lowered(name: str) -> str:
+    """An abbreviation, as in "PO number", keeps its capitals."""
+    return name[0].lower() + name[1:] if name[1:2].islower() else name
