@@ -6,6 +6,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from acknowledgments import ship_from
 from acknowledgments.drafting import drafts, whole_order
 from acknowledgments.drafting.entries import CHOICES, LineEntry, PartEntry
 from acknowledgments.drafting.review import review
@@ -14,13 +15,22 @@ from acknowledgments.givens import Given
 from acknowledgments.layouts.needs import needs_of
 from acknowledgments.models import current_acknowledgment
 from acknowledgments.rules import forbidden_choices
+from portal.console.editor.starting_points import starting_points
+from portal.console.sample import save_profile
 from portal.core.errors import Refusal
 from portal.orders.requested import request_for
+from portal.partners.actors import SYSTEM
 from portal.partners.profiles import shipped_profiles
 from tests.acknowledgments.layouts.profiles import ACK, BAK, DEMANDING, TABLES, use_layout
-from tests.support.edi import grammar_errors
+from tests.support.edi import LINES, grammar_errors
 
 HEADER = ["REF*DP*042", "TD5*B*2*RDWY*M", "N1*ST*Dock 4*92*D4", "N3*1 Quay", "N4*Hull*MA*02045*US"]
+# All that any starting point needs of an order.
+FULL_HEADER = [HEADER[0], "FOB*PP", *HEADER[1:], "N1*SF*Depot*92*D1"]
+FULL_LINES = [
+    "PO1*1*100*EA*2.5*PE*VN*HINGE-6*SK*H6*UP*400000000015",
+    "PO1*2*40*CA*18.4*PE*VN*BRACE-3*SK*B3*EN*4000000000228",
+]
 REJECTED = {"action.status": ["rejected"]}
 texts = st.sampled_from(["", "S1", "S1", "{today}*~>", "Müller 北", "long " * 6])
 
@@ -98,13 +108,21 @@ def entry(data, question, line):
     return LineEntry(tuple(replace(part, quantity=str(each)) for part, each in zip(drawn, amounts, strict=True)), price)
 
 
-def answer_by_form(world, data):
+def careful_entry(data, question, line):
+    """One choice for the whole line, with its date or its reason, as a strict buyer's form leaves room for."""
+    forbidden = question.forbidden(request_for(question.header, line))
+    choice = data.draw(st.sampled_from([choice for choice in CHOICES if choice not in forbidden]))
+    reason = data.draw(st.sampled_from(question.needs.reasons or [""]))
+    return LineEntry((PartEntry(choice, quantity=str(line.quantity), ship="2031-02-03", item="NEW-1", reason=reason),))
+
+
+def answer_by_form(world, data, order=None, entry=entry, numbers=texts):
     """Says whether a document was sent."""
-    order, rep = world.order(header=HEADER), world.actor(world.rep)
+    order, rep = order or world.order(header=HEADER), world.actor(world.rep)
     question = Question(order)
     draft = drafts.open_draft(question, by=rep)
     drafts.put_entries(draft, {line.key: entry(data, question, line) for line in question.lines}, by=rep)
-    whole_order.give(draft, Given(data.draw(texts), fields={"mode": "M"}), seen=draft.version, by=rep)
+    whole_order.give(draft, Given(data.draw(numbers), fields={"mode": "M"}), seen=draft.version, by=rep)
     said = review(draft, question)
     blockers = [message for _, message in said.blockers]
     # That heading means that the form let pass what only the check of the finished document caught.
@@ -149,3 +167,24 @@ def test_shipped_profiles(shared_world, name):
             answer_by_form(world, data)
 
     check()
+
+
+@pytest.mark.parametrize("name", starting_points())
+def test_starting_points(world, shared_world, name):
+    start = starting_points()[name]
+    save_profile(start, replaces=0, by=SYSTEM)
+    world.configure(name, field=dict.fromkeys(start.fields, "417"))
+    ship_from.save_default(world.partnership.supplier, {"name": "Main works"}, by=SYSTEM)
+    full, sparse = world.order(FULL_LINES, FULL_HEADER), world.order(LINES, HEADER, po="7002")
+    sent = []
+
+    @settings(max_examples=5, phases=[Phase.generate])
+    @given(st.data())
+    def check(data):
+        with shared_world():
+            sent.append(answer_by_form(world, data, world.refresh(full), careful_entry, st.just("S1")))
+        with shared_world():
+            answer_by_form(world, data, world.refresh(data.draw(st.sampled_from([full, full, sparse]))))
+
+    check()
+    assert True in sent
