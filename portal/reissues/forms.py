@@ -7,19 +7,21 @@ from django import forms
 
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.needs import needs_of
+from acknowledgments.reasons import REASONS
 from acknowledgments.rules import NOTE_LENGTH, ORDER_NUMBER_LENGTH
+from portal.core.formats import list_few
 from portal.core.typed_input import clean_text
 from portal.exchange.outbound.progress import findings_of
 from portal.exchange.outbound.receipt_errors import Finding
 from portal.partners.layouts.parsing import VALUE_LENGTH
 from portal.reissues.corrections import FIELD, WITHOUT_TERMS, action_values, label_of, values_of
+from portal.reissues.faults import FaultFinder
+from portal.reissues.reasons import REASON, GivenReason, given_reasons
 from portal.reissues.sources import Source
 from portal.x12.values import same_number
 
 # Django takes 1,000 fields in one request.
 _MOST_FIELDS = 300
-_FIRST_ID = 7
-_WRITTEN_FROM = {("BAK", 8): "supplier_order_number", ("BCA", 9): "supplier_order_number", ("N9", 3): "note_title"}
 
 
 class CorrectionForm(forms.Form):
@@ -28,23 +30,31 @@ class CorrectionForm(forms.Form):
         super().__init__(data, initial=values_of(source.answer, profile))
         answer = source.answer
         findings = findings_of(source.document)
+        needs = needs_of(profile)
+        self._finder = FaultFinder(source)
         self.fields["supplier_order_number"] = forms.CharField(
             label="Your order number", required=False, max_length=ORDER_NUMBER_LENGTH
         )
         self._point_out("supplier_order_number", findings)
-        for declared in needs_of(profile).fields:
+        for declared in needs.fields:
             self.fields[FIELD + declared.name] = (
                 forms.ChoiceField(label=declared.label, required=False, choices={"": "Choose…", **declared.choices})
                 if declared.choices
                 else forms.CharField(label=declared.label, required=False, max_length=VALUE_LENGTH)
             )
+            self._point_out(FIELD + declared.name, findings)
         for name in ("note_title", "note"):
-            if getattr(answer, name):
+            if getattr(answer, name) or name in needs.to_accept | needs.at_times:
                 self.fields[name] = _field(name, f"The order's {label_of(name)}")
                 self._point_out(name, [each for each in findings if not each.line])
-        # Where the receipt names lines, only those are open to correction.
         lines = source.lines(answer)
         found = [(each, _about(each, place, findings)) for place, each in enumerate(lines, 1)]
+        for name, given in given_reasons(answer, profile).items():
+            sharing = [(each, own) for each, own in found if each.line.key in given.keys]
+            self.fields[name] = _reason_field(given, [each.line.label for each, _ in sharing])
+            on_lines = [finding for _, own in sharing for finding in own]
+            self._point_out(name, [*on_lines, *(each for each in findings if not each.line)])
+        # Where the receipt names lines, only those are open to correction.
         named = [(each, own) for each, own in found if own]
         for each, own in named or found:
             if len(self.fields) < _MOST_FIELDS:
@@ -63,7 +73,8 @@ class CorrectionForm(forms.Form):
                 self._point_out(name, findings)
 
     def _point_out(self, name: str, findings: Sequence[Finding]) -> None:
-        if any(_field_at(each) == name.rpartition(".")[2] for each in findings):
+        field = REASON if name.startswith(REASON) else name.rpartition(".")[2]
+        if field in self._finder.fields_at(findings):
             self.fields[name].help_text = "The buyer's system found a fault here."
             self.fields[name].widget.attrs["aria-invalid"] = "true"
 
@@ -90,13 +101,11 @@ def _field(name: str, label: str) -> forms.CharField:
     return forms.CharField(label=label, required=field != "note_title", max_length=80)
 
 
-def _field_at(finding: Finding) -> str:
-    """The field that the element at fault is written from."""
-    element = finding.element or 0
-    if finding.tag == "ACK" and element >= _FIRST_ID:
-        position, is_value = divmod(element - _FIRST_ID, 2)
-        return f"{'id' if is_value else 'type'}{position}"
-    return "note" if finding.tag in ("MSG", "MTX") else _WRITTEN_FROM.get((finding.tag, element), "")
+def _reason_field(given: GivenReason, labels: Sequence[str]) -> forms.ChoiceField:
+    """The reason as it was given stays a choice, or a browser would pick another by itself."""
+    choices = {reason: REASONS.get(reason, "Choose…") for reason in (given.reason, *given.offered)}
+    label = f"Line {list_few(labels, 5)}: reason" if labels else "The reason for rejecting the order"
+    return forms.ChoiceField(label=label, required=False, choices=choices)
 
 
 def _about(answered: AnsweredLine, place: int, findings: Sequence[Finding]) -> list[Finding]:

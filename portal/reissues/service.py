@@ -16,7 +16,7 @@ from portal.exchange.viewer import interchange_text
 from portal.orders import updates
 from portal.orders.lifecycle import Status
 from portal.partners.actors import Actor
-from portal.reissues.corrections import WITHOUT_TERMS, Corrections, corrected, label_of, values_of
+from portal.reissues.corrections import WITHOUT_TERMS, Corrections, corrected, in_words, values_of, with_defaults
 from portal.reissues.sources import Source, order_id_of, source_of
 from portal.x12.faults import quoted
 
@@ -24,6 +24,7 @@ _ENVELOPE = ("ISA", "GS", "ST", "SE", "GE", "IEA")
 # The elements that hold a control number or the moment of writing.
 _FLEETING = {"ISA": (9, 10, 13), "GS": (4, 5, 6), "GE": (2,), "IEA": (2,), "BAK": (9,), "BCA": (10,)}
 _MOST_NAMED = 10
+_CORRECTABLE = ("note", "item", "reason")
 
 
 def require_reissuable(document: OutboundDocument, by: Actor) -> None:
@@ -77,10 +78,14 @@ def says_the_same(first: bytes, second: bytes) -> bool:
 
 
 def _differences(source: Source, corrections: Corrections) -> dict[str, str]:
-    stored = values_of(source.answer, source.order.partnership.profile)
+    profile = source.order.partnership.profile
+    stored = values_of(source.answer, profile)
     if unknown := corrections.keys() - stored.keys():
-        raise Refusal(f"A reissue corrects only free text and substitutes' ids, not {', '.join(sorted(unknown))}.")
-    return {name: value for name, value in corrections.items() if value != stored[name]}
+        raise Refusal(
+            f"A reissue corrects only free text, substitutes' ids and reasons that a layout sends, "
+            f"not {', '.join(sorted(unknown))}."
+        )
+    return {name: value for name, value in with_defaults(corrections, profile).items() if value != stored[name]}
 
 
 def _checked(source: Source, corrections: Corrections) -> Answer:
@@ -89,7 +94,7 @@ def _checked(source: Source, corrections: Corrections) -> Answer:
     reasons = [problem.message for problem in (*header_problems(answer), *field_problems(answer, profile))]
     for each in source.lines(answer):
         if each.answer != source.answer.lines[each.line.key]:
-            problems = (problem for problem in line_problems(each, profile) if problem.field in ("note", "item"))
+            problems = (problem for problem in line_problems(each, profile) if problem.field in _CORRECTABLE)
             reasons += [about(each.line, problem.message) for problem in problems]
     refuse(reasons)
     return answer
@@ -130,7 +135,8 @@ def _segments(content: bytes) -> list[list[str]]:
 
 
 def _describe(source: Source, corrections: Corrections) -> str:
-    stored = values_of(source.answer, source.order.partnership.profile)
+    profile = source.order.partnership.profile
+    stored = values_of(source.answer, profile)
     labels = {each.line.key: each.line.label for each in source.lines(source.answer)}
     parts = []
     for name, value in corrections.items():
@@ -138,5 +144,7 @@ def _describe(source: Source, corrections: Corrections) -> str:
             parts.append("addresses and terms left out")
         else:
             line = f"line {labels[int(name.partition('.')[0])]}, " if "." in name else ""
-            parts.append(f"{line}{label_of(name)} {quoted(stored[name])} is now {quoted(value) if value else 'empty'}")
+            label, words = in_words(name, profile)
+            old, new = (quoted(words.get(each, each)) for each in (stored[name], value))
+            parts.append(f"{line}{label} {old} is now {new if value else 'empty'}")
     return f": {list_few(parts, _MOST_NAMED)}" if parts else ""
