@@ -55,5 +55,5 @@ def comparison_of(change: Change) -> Comparison | None:
     if effect is None:
         return None
     header = compare_headers(effect.header_before, effect.header_after)
-    lines = [compare_lines(each.before, each.after) for each in effect.lines]
+    lines = [compare_lines(each.before, each.after, effect.header_before) for each in effect.lines]
     return Comparison(header, [each for each in lines if each.kind != "same"])
