@@ -4,7 +4,7 @@ An entry is all text, so that a draft can keep a half-typed value across a reloa
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -49,10 +49,13 @@ class PartEntry:
 
 @dataclass(frozen=True, slots=True)
 class LineEntry:
+    """`by_accept_all` lasts until someone answers the line itself."""
+
     parts: tuple[PartEntry, ...] = (PartEntry(),)
     price: str = ""
     list_price: str = ""
     multiplier: str = ""
+    by_accept_all: bool = field(default=False, compare=False)
 
     @property
     def is_started(self) -> bool:

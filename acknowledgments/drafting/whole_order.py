@@ -26,11 +26,11 @@ def accept_remaining(draft: Draft, *, revision: int, by: Actor) -> int:
     if revision != draft.revision:
         raise Stale(f"{draft.order.partnership.buyer} has just changed this order. Look it over, then accept again.")
     started = {row.key for row in queries.progress(draft_id=draft.pk) if row.is_started}
-    changed = [
-        drafts.evaluate(question, line, entry_from(accept_line(line, draft.ship_date, draft.delivery_date), line))
-        for line in question.lines
-        if line.key not in started
-    ]
+    changed = []
+    for line in question.lines:
+        if line.key not in started:
+            entry = entry_from(accept_line(line, draft.ship_date, draft.delivery_date), line)
+            changed.append(drafts.evaluate(question, line, replace(entry, by_accept_all=True)))
     drafts.write_lines(draft, changed, by)
     return len(changed)
 

@@ -138,7 +138,7 @@ def _colleagues_work(draft: Draft | None, by: Actor) -> Iterator[str]:
 
 
 def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answer, set[int]]:
-    """With the keys of the lines that a person has answered in the draft."""
+    """With the keys of the lines that a person has answered in the draft, other than by "Accept all"."""
     dates = (draft.ship_date, draft.delivery_date) if draft else (None, None)
     as_ordered = {line.key: accept_line(line, *dates) for line in question.lines}
     if draft is None:
@@ -153,6 +153,7 @@ def _answer(question: Question, draft: Draft | None, given: Given) -> tuple[Answ
         raise Refusal(*problems)
     drafted = drafts.answer_of(draft, states)
     typed = set(draft.lines.filter(is_answered=True, user__isnull=False).values_list("key", flat=True))
+    typed -= {state.line.key for state in states if state.entry.by_accept_all}
     return given.added_to(replace(drafted, lines=as_ordered | drafted.lines, reason="")), typed
 
 

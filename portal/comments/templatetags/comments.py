@@ -24,6 +24,11 @@ def unread_orders(context: Context, orders: Iterable[Order]) -> set[int]:
 
 
 @register.simple_tag(takes_context=True)
+def has_unread_comment(context: Context, order: Order) -> bool:
+    return bool(posting.unread_order_ids(context["actor"], [order]))
+
+
+@register.simple_tag(takes_context=True)
 def read_comments(context: Context, order: Order) -> dict[str, Any]:
     """The order's latest comments, oldest first. Showing them is what marks them as read."""
     actor = context["actor"]
