@@ -104,6 +104,9 @@ def test_the_supplier_sees_what_is_held_for_it_and_nobody_else_does(world):
     rep = world.client(world.rep)
     home = words(rep.get("/", follow=True))
     assert [text for text in ("Held for you", "FAULTY", "already here with other content") if text not in home] == []
+    assert "Part of it is missing or cannot be read." in home
+    assert "PO102" not in home
+    assert "PO102" in world.client(world.admin).get("/to-do/").text
     assert "Another document for this order is held" in rep.get(order.get_absolute_url()).text
     assert "Held for you" not in world.client(world.outsider).get("/", follow=True).text
 

@@ -131,3 +131,14 @@ def test_an_order_is_answered_by_keys_which_can_be_turned_off(world, page):
         "10 on hold",
         *["10 accepted"] * 2,
     ]
+
+
+def test_on_a_phone_the_notices_fold_and_leave_the_first_order_in_view(transactional_db, world, browse):
+    world.order(po="A1")
+    for number in range(5):
+        world.ingest(edi.order_850(["PO1*1*1OO*EA"], po=f"FAULTY-{number}"))
+    page = browse(world.rep, viewport={"width": 390, "height": 700})
+    page.goto("/work/")
+    expect(page.get_by_role("link", name="PO A1", exact=True)).to_be_in_viewport()
+    page.get_by_text("Held for you (5)").click()
+    expect(page.get_by_role("link", name="FAULTY-0")).to_be_visible()
