@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -25,11 +26,14 @@ POCS = st.builds(
     st.sampled_from(["DI", "CA*80", "QD*100*60", "QI*100*20", "QD*80*20", "AI*5**EA*9", "PC****3", "NC", "CF"]),
 )
 STYLES = st.sampled_from(["accepted", "accepted", "backordered", "rejected", "onHold"])
+# How many runs begin in each way. Left to chance, a few runs often miss a status.
+OPENINGS = {None: 14, "accepted": 13, "backordered": 8, "rejected": 2, "cancelled": 3}
 
 
 class OrderLife(RuleBasedStateMachine):
-    def __init__(self, shared_world, reached):
+    def __init__(self, shared_world, reached, opening):
         super().__init__()
+        self.opening = opening
         self.example, self.reached = shared_world(), reached
         self.world = self.example.__enter__()
         self.final, self.answered = None, {}
@@ -40,13 +44,15 @@ class OrderLife(RuleBasedStateMachine):
     @initialize(
         choreography=st.sampled_from(["open", "strict"]),
         reply=st.sampled_from(["865", "865", "855", "none"]),
-        first=st.sampled_from([None, None, "accepted", "accepted", "backordered", "rejected"]),
     )
-    def order_arrives(self, choreography, reply, first):
+    def order_arrives(self, choreography, reply):
         self.world.configure(choreography=choreography, change_reply=reply)
         self.order = self.world.order()
-        if first:
-            self.supplier_answers(first, first)
+        if self.opening == "cancelled":
+            self.change_arrives([], "01", "1")
+            self.supplier_replies("accept")
+        elif self.opening:
+            self.supplier_answers(self.opening, self.opening)
 
     @rule(
         pocs=st.lists(POCS, max_size=2),
@@ -148,8 +154,8 @@ class OrderLife(RuleBasedStateMachine):
 
 def test_no_run_leaves_a_final_status_answers_a_change_twice_or_gets_stuck(shared_world):
     reached = set()
-    run_state_machine_as_test(
-        lambda: OrderLife(shared_world, reached), settings=settings(max_examples=40, stateful_step_count=16)
-    )
+    for opening, runs in OPENINGS.items():
+        machine = partial(OrderLife, shared_world, reached, opening)
+        run_state_machine_as_test(machine, settings=settings(max_examples=runs, stateful_step_count=16))
     # A search that never got anywhere would prove nothing.
     assert reached >= {*lifecycle.PENDING, *lifecycle.CONFIRMED, lifecycle.Status.CANCELLED}
