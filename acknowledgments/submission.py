@@ -13,6 +13,7 @@ from acknowledgments.assessment import AnsweredLine, assess, confirmed_total, ou
 from acknowledgments.givens import NOTHING, Given, keep_fields
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.layouts.replying import Reply
+from acknowledgments.layouts.unheard import notices_of
 from acknowledgments.models import Acknowledgment, DraftLine, Promise, current_promises
 from acknowledgments.rules import require_valid
 from acknowledgments.store_shares import with_true_shares
@@ -42,8 +43,10 @@ RESTATERS: list[Callable[[Order, Sequence[AnsweredLine]], list[AnsweredLine]]] =
 
 
 @transaction.atomic
-def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowledgment:
-    """`revision` is the one that the answer was written against.
+def submit(
+    order: Order, answer: Answer, *, revision: int, by: Actor, remarks: list[str] | None = None
+) -> Acknowledgment:
+    """`revision` is the one that the answer was written against. `remarks` gains what the buyer's system is not told.
 
     `changeorders.after_answer` listens to `answered`. It applies the buyer's tolerances and brings on the changes
     that waited, so the order may end with another status than the answer's outcome.
@@ -58,7 +61,9 @@ def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowl
     answer = prepared(order, answer)
     lines = checked_lines(order, answer)
     outcome = outcome_of(lines)
-    document = send_855(order, answer, lines)
+    rows = rows_855(order, answer, lines)
+    notices = [] if remarks is None else notices_of(order, lines, rows)
+    document = _queue_855(order, rows)
     acknowledgment = record(order, answer, lines, outcome, document, by=by)
 
     status_before = order.status
@@ -73,12 +78,14 @@ def submit(order: Order, answer: Answer, *, revision: int, by: Actor) -> Acknowl
         after={"status": outcome.value, "acknowledgment": acknowledgment.pk},
     )
     answered.send(Acknowledgment, order=order)
+    if remarks is not None:
+        remarks += notices
     return acknowledgment
 
 
-def accept_all(order: Order, *, by: Actor, given: Given = NOTHING) -> Acknowledgment:
+def accept_all(order: Order, *, by: Actor, given: Given = NOTHING, remarks: list[str] | None = None) -> Acknowledgment:
     answer = Answer({line.key: accept_line(line) for line in order.open_lines()})
-    return submit(order, given.added_to(answer), revision=order.revision, by=by)
+    return submit(order, given.added_to(answer), revision=order.revision, by=by, remarks=remarks)
 
 
 def prepared(order: Order, answer: Answer) -> Answer:
@@ -119,8 +126,11 @@ def rows_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> Rep
 
 
 def send_855(order: Order, answer: Answer, lines: Sequence[AnsweredLine]) -> OutboundDocument | None:
+    return _queue_855(order, rows_855(order, answer, lines))
+
+
+def _queue_855(order: Order, rows: Reply) -> OutboundDocument | None:
     """None where the buyer takes no 855 for such an answer."""
-    rows = rows_855(order, answer, lines)
     if not rows:
         return None
     return outbox.add(order.partnership, "855", rows, order.origin, reference=order.number, thread=order.thread)

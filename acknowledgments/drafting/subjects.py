@@ -10,8 +10,8 @@ from django.urls import reverse
 from acknowledgments import submission
 from acknowledgments.assessment import AnsweredLine, outcome_of
 from acknowledgments.layouts.needs import Needs, needs_of
+from acknowledgments.layouts.unheard import notices_of
 from acknowledgments.models import Draft, current_acknowledgment
-from acknowledgments.notices import notices_of
 from acknowledgments.rules import Problem, forbidden_choices, line_problems
 from acknowledgments.values import Answer
 from portal.core.subjects import split_subject

@@ -10,7 +10,13 @@ from portal.exchange.models import OutboundDocument
 from portal.orders.models import Order
 
 
-def unheard_notice(order: Order, lines: Sequence[AnsweredLine], reply: Reply) -> str:
+def notices_of(order: Order, lines: Sequence[AnsweredLine], reply: Reply) -> list[str]:
+    """All that the 855 `reply` keeps from the buyer's system. `lines` must not be the promises in force yet."""
+    unheard = _unheard_notice(order, lines, reply)
+    return [*reply.notices, unheard] if unheard else reply.notices
+
+
+def _unheard_notice(order: Order, lines: Sequence[AnsweredLine], reply: Reply) -> str:
     """`reply` is the 855 for `lines`, and may be empty. The notice is empty where that system hears all that is new."""
     layout = order.partnership.profile.layouts.documents["855"]
     is_all_clear = layout.states_outcome and not any(each.is_exception for each in lines)

@@ -3,10 +3,10 @@
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.givens import NOTHING, Given
 from acknowledgments.models import Acknowledgment, current_acknowledgment
-from acknowledgments.notices import submit_unreviewed
 from acknowledgments.rules import about, line_problems, refuse
 from acknowledgments.sheets.reading import RowError, Sheet, keeping
 from acknowledgments.sheets.sorting import sort_rows
+from acknowledgments.submission import submit
 from acknowledgments.values import Answer
 from portal.core.errors import Refusal, Stale
 from portal.core.formats import first_few, list_few
@@ -53,4 +53,4 @@ def submit_sheet(
     number = values.number if values.number != earlier.supplier_order_number else ""
     fields = {name: value for name, value in values.fields.items() if value != earlier.fields.get(name)}
     answer = Answer(answers, number or given.number or earlier.supplier_order_number, fields=given.fields | fields)
-    return submit_unreviewed(order, answer, by=by, remarks=remarks)
+    return submit(order, answer, revision=order.revision, by=by, remarks=remarks)

@@ -8,7 +8,7 @@ from acknowledgments.assessment import AnsweredLine
 from acknowledgments.layouts.needs import line_lacks, needs_of
 from acknowledgments.layouts.originals import originals_of
 from acknowledgments.layouts.replying import Reply
-from acknowledgments.layouts.unheard import unheard_notice
+from acknowledgments.layouts.unheard import notices_of
 from acknowledgments.values import reject_line
 from acknowledgments.x12.writing import write_855
 from changeorders.models import Change
@@ -44,15 +44,17 @@ def what_the_buyer_gets(plan: Plan) -> str:
     kind = reply_kind(plan)
     order = plan.change.order
     layout = order.partnership.profile.layouts.documents.get(kind)
-    if layout is None or not (layout.send_when or layout.lines_when):
+    if layout is None or not layout.is_own:
         return _in_words(plan, kind)
     try:
         rows, _ = reply_rows(plan, kind)
     except Refusal:
         # The review of the reply gives the reasons.
         return _in_words(plan, kind)
-    unheard = unheard_notice(order, plan.lines, rows) if kind == "855" and isinstance(rows, Reply) else ""
-    return f"{_in_words(plan, kind if rows else '')} {unheard}".strip()
+    notices = []
+    if isinstance(rows, Reply):
+        notices = notices_of(order, plan.lines, rows) if kind == "855" else rows.notices
+    return " ".join([_in_words(plan, kind if rows else ""), *notices])
 
 
 def unheard_refusal(plan: Plan) -> list[str]:

@@ -75,6 +75,16 @@ def test_no_855_is_announced_where_the_layout_sends_none(world):
     assert "gets no message" in what_the_buyer_gets(preview_reply(order.changes.get(), accept=True).plan)
 
 
+def test_a_changes_review_names_a_date_that_the_layout_has_no_place_for(world):
+    use_layout(world, BY_855)
+    order = world.order()
+    world.answer(order, line(act("accepted", 100, "2031-03-01")))
+    world.change("POC*2*QI*50**CA")
+    assert "has no place for your ship dates" in what_the_buyer_gets(
+        preview_reply(order.changes.get(), accept=True).plan
+    )
+
+
 def demanding_order(world, **causes):
     use_layout(world, BY_855, **DEMANDING | {"tables": {"cause": {"outOfStock": "OOS", **causes}}})
     order = world.order()

@@ -5,7 +5,7 @@ from typing import Any
 
 from acknowledgments.answer_files import submit_file
 from acknowledgments.givens import Given, require_known_fields
-from acknowledgments.notices import accept_unreviewed
+from acknowledgments.submission import accept_all
 from portal.partners.actors import COMMAND_LINE
 from portal.site.management import base
 from portal.stock.answering.checking import shortages_of
@@ -50,7 +50,7 @@ class Command(base.OrderCommand):
                     order, base.read_file(path), path.name, by=COMMAND_LINE, remarks=remarks, given=given
                 )
             else:
-                acknowledgment = accept_unreviewed(order, given, by=COMMAND_LINE, remarks=remarks)
+                acknowledgment = accept_all(order, by=COMMAND_LINE, given=given, remarks=remarks)
         finally:
             for remark in remarks:
                 self.stderr.write(remark)
