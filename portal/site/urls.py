@@ -3,7 +3,9 @@ from django.urls import include, path
 # The routes below use its `<id:...>`.
 import portal.core.converters  # noqa: F401
 
+# Routes are tried in turn, so the busiest, which save a line, come first.
 urlpatterns = [
+    path("", include("acknowledgments.urls")),
     path("", include("portal.site.health")),
     path("", include("portal.pages.urls")),
     path("", include("portal.reps.urls")),
@@ -22,6 +24,5 @@ urlpatterns = [
     path("", include("portal.demo.urls")),
     path("", include("portal.partners.urls")),
     path("", include("portal.exchange.urls")),
-    path("", include("acknowledgments.urls")),
     path("", include("changeorders.urls")),
 ]

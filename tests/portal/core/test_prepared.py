@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.contrib.sessions.backends.db import SessionStore as DjangoStore
 from django.contrib.sessions.models import Session
+from django.test import Client
 from django.utils import timezone
 
 from portal.core.prepared import Prepared
@@ -44,3 +45,12 @@ def test_session_that_django_stored_opens_until_it_expires(world, days_left, exp
     stored.save()
     Session.objects.update(expire_date=timezone.now() + timedelta(days=days_left))
     assert SessionStore(stored.session_key).load() == expected
+
+
+def test_a_sign_in_from_the_first_release_lasts_until_the_person_is_deactivated(world):
+    client = Client()
+    client.force_login(world.rep, "allauth.account.auth_backends.AuthenticationBackend")
+    assert client.get("/work/").status_code == 200
+    world.rep.is_active = False
+    world.rep.save()
+    assert "next=/work/" in client.get("/work/").url
