@@ -93,7 +93,7 @@ class Planner:
 
         A line that it rejects whole stays as it was before the change, with its earlier promise.
         """
-        given = given or Answer(supplier_order_number=self.earlier.supplier_order_number)
+        given = given or self._standing_header()
         new = {key: answer for key, answer in given.lines.items() if self._is_new(key, answer)}
         refused = frozenset(key for key, answer in new.items() if self._refuses(key, answer))
         own = {key: answer for key, answer in new.items() if key not in refused}
@@ -136,6 +136,13 @@ class Planner:
                 *cautions.about_promises(merged),
             ),
         )
+
+    def _standing_header(self) -> Answer:
+        """A note outlasts the buyer's agreement to it, but may be untrue of an order that is changed."""
+        header = Answer(supplier_order_number=self.earlier.supplier_order_number)
+        if self.change.request.purpose != Purpose.CONFIRM:
+            return header
+        return replace(header, note=self.earlier.note, note_title=self.earlier.note_title)
 
     def _whole_answer(
         self, given: Answer, state: OrderState, own: dict[int, LineAnswer], refused: frozenset[int]

@@ -1,6 +1,7 @@
 import pytest
 from django.urls import reverse
 
+from acknowledgments.models import current_acknowledgment
 from acknowledgments.supplier_settings import save_settings
 from changeorders import agreements, decisions
 from portal.core.errors import Refusal
@@ -68,3 +69,10 @@ def test_rep_confirms_agreements_in_bulk(world, buyer):
     assert world.status(first) == "changePending"
     assert "2 orders confirmed." in text_of(client.post(url, ticked, follow=True))
     assert [world.status(order) for order in (first, second, refused)] == ["accepted", "accepted", "changePending"]
+
+
+def test_the_suppliers_note_outlasts_the_buyers_agreement(world, buyer, automatic):
+    order = world.order(header=["DTM*002*20310110"])
+    world.answer(order, LATE, note="Freight is extra.")
+    assert decisions.decide_all(order, accept=True, by=buyer).status == "accepted"
+    assert current_acknowledgment(world.refresh(order)).answer().note == "Freight is extra."
