@@ -56,8 +56,8 @@ class RowEdit:
         count = min(max(posted_number(self.data, "parts"), 1), max(MOST_PARTS, len(before.parts)))
         stored = [*before.parts, *[PartEntry()] * count][:count]
         parts = tuple(self._part(index, part) for index, part in enumerate(stored))
-        line_fields = {name: posted_text(self.data, name) for name in _LINE_FIELDS if name in self.data}
-        return LineEntry(parts, *(line_fields.get(name, getattr(before, name)) for name in _LINE_FIELDS))
+        typed: dict[str, Any] = {name: posted_text(self.data, name) for name in _LINE_FIELDS if name in self.data}
+        return replace(before, parts=parts, by_accept_all=False, **typed)
 
     def _part(self, index: int, before: PartEntry) -> PartEntry:
         keys = {name: key for name in _PART_FIELDS if (key := f"{index}-{name}") in self.data}

@@ -7,6 +7,7 @@ from portal.exchange.models import OutboundDocument
 from portal.exchange.outbound.progress import findings_of
 from portal.orders import amounts, facts, splits
 from portal.orders.values import OrderLine
+from portal.partners.actors import SYSTEM
 from portal.site.management import base
 
 
@@ -19,7 +20,7 @@ class Command(base.OrderCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         order = self.find_order(options)
-        data = describe(order)
+        data = describe(order, by=SYSTEM)
         if options["json"]:
             self.print_json(data)
             return
