@@ -18,7 +18,7 @@ class ChangeOrdersConfig(AppConfig):
         from changeorders.replying.refused_dates import after_earlier_refusals
         from changeorders.x12.reading import read_860
         from portal.exchange.document_types import FORMATS, DocumentType, register
-        from portal.orders.intake import CHANGE_HANDLERS
+        from portal.orders.incoming.intake import CHANGE_HANDLERS
         from portal.orders.lookup import forwarder_of
 
         register(

@@ -13,7 +13,8 @@ from portal.core.errors import Refusal
 from portal.core.subjects import order_id_in
 from portal.exchange.arrivals import Arrival, Cause
 from portal.exchange.document_types import Parcel
-from portal.orders import lifecycle, repeats, updates
+from portal.orders import lifecycle, updates
+from portal.orders.incoming import repeats
 from portal.orders.lookup import dated_doubt, near_matches, newest_of, uses_dated
 from portal.orders.models import Order, OrderQuerySet
 from portal.orders.values import PurchaseOrder

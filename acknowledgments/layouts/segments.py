@@ -9,7 +9,7 @@ from itertools import chain
 
 from acknowledgments.layouts.originals import Originals, Section
 from acknowledgments.layouts.restating import TYPED, Unit, number
-from portal.orders import sections
+from portal.orders.incoming import sections
 from portal.orders.values import OrderHeader, OrderLine
 from portal.partners.layouts.model import LOOPS
 from portal.partners.layouts.sources import Source, find_source

@@ -21,7 +21,7 @@ from acknowledgments.supplier_settings import logo_url, settings_of
 from portal.core.downloads import safe_name
 from portal.orders.amounts import valuation
 from portal.orders.facts import Fact, header_facts, party_lines
-from portal.orders.sections import VENDOR_ROLES
+from portal.orders.incoming.sections import VENDOR_ROLES
 from portal.orders.values import OrderHeader, OrderLine, total_of
 
 # Up to this many lines a PDF is a table, and a request may wait for it where no worker has made it yet.

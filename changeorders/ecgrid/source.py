@@ -10,7 +10,7 @@ from changeorders.ecgrid.reading import read_change_order
 from portal.core.errors import Refusal
 from portal.core.json_input import indented
 from portal.exchange.document_types import Parcel
-from portal.orders.reading import addressed
+from portal.orders.incoming.reading import addressed
 from portal.x12.decoding import decode
 from portal.x12.faults import Fault
 from portal.x12.grammar import MOST_FAULTS

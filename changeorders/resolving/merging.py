@@ -5,8 +5,8 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
+from portal.orders.incoming.sections import DESCRIPTION_JOINT
 from portal.orders.requested import DELIVERY_DATES, DELIVERY_FROM, SHIP_DATES, SHIP_FROM
-from portal.orders.sections import DESCRIPTION_JOINT
 from portal.orders.values import NO_DETAILS, Details, OrderHeader, Party, ProductIds
 
 _BY_KIND = {

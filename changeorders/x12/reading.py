@@ -7,8 +7,9 @@ from decimal import Decimal
 from changeorders.values import ADD, CANCEL_ORDER, DELETE, NOTHING, ORDER_LINE, ChangeRequest, LineRequest, Purpose
 from portal.core.formats import first_few
 from portal.exchange.document_types import Reading
-from portal.orders import amounts, reading, repeats
-from portal.orders.sections import SECTION_TAGS, Section, fingerprint, header_details, split_sections
+from portal.orders import amounts
+from portal.orders.incoming import reading, repeats
+from portal.orders.incoming.sections import SECTION_TAGS, Section, fingerprint, header_details, split_sections
 from portal.orders.values import OrderHeader, PurchaseOrder
 from portal.x12.body import Body
 from portal.x12.faults import quoted

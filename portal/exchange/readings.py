@@ -35,7 +35,7 @@ class Origin:
 class Ruling:
     """What a person said of a held document, or a setting said for them. It counts whenever the document runs.
 
-    taken_as: for an 850, one of `portal.orders.repeats.Choice`.
+    taken_as: for an 850, one of `portal.orders.incoming.repeats.Choice`.
     thread: the order that it is about.
     partnership: the id of the one that it is for, whatever it is addressed to.
     values: those that were supplied, by their place.

@@ -1,8 +1,8 @@
 """How a second 850 differs from the order that we have."""
 
 from portal.core.formats import quantity
-from portal.orders import repeats
 from portal.orders.comparing import Comparison, FieldChange, LineChange, compare_headers, compare_lines
+from portal.orders.incoming import repeats
 from portal.orders.models import Order
 from portal.orders.values import PurchaseOrder
 

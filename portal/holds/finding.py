@@ -15,9 +15,9 @@ from portal.core.typed_input import read_id
 from portal.exchange.arrivals import Cause, Status
 from portal.exchange.inbound import rulings
 from portal.exchange.models import InboundDocument
-from portal.orders import repeats
+from portal.orders.incoming import repeats
+from portal.orders.incoming.repeats import Case
 from portal.orders.models import Order
-from portal.orders.repeats import Case
 from portal.orders.values import PurchaseOrder
 from portal.partners.models import Partnership
 

@@ -17,7 +17,7 @@ from portal.exchange.models import InboundDocument, InboundFile
 from portal.holds import supplying, ways
 from portal.holds.finding import Hold, find_hold
 from portal.holds.ways import Way
-from portal.orders.intake import waiting_behind
+from portal.orders.incoming.intake import waiting_behind
 from portal.partners import audit, partnerships
 from portal.partners.actors import Actor
 

@@ -17,9 +17,9 @@ from portal.holds import supplying, told
 from portal.holds.finding import Hold
 from portal.holds.supplying import Blank
 from portal.orders import lifecycle
+from portal.orders.incoming.repeats import Case, Choice
 from portal.orders.lookup import near_matches, uses_of
 from portal.orders.models import Order
-from portal.orders.repeats import Case, Choice
 from portal.partners.models import Partnership
 
 SUPPLY = "supply"

@@ -9,7 +9,7 @@ class OrderEntryConfig(AppConfig):
         from portal.order_entry.json_format.copies import recognise_copy
         from portal.order_entry.json_format.source import open_json
         from portal.order_entry.sheets.source import SheetSource
-        from portal.orders.intake import RECOGNISERS
+        from portal.orders.incoming.intake import RECOGNISERS
 
         # Before ECGrid, which takes any JSON.
         FORMATS.insert(0, open_json)

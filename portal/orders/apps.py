@@ -6,11 +6,11 @@ class OrdersConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.exchange.document_types import DocumentType, register
-        from portal.orders import buyer_messages
         from portal.orders.describing import describe_order
-        from portal.orders.intake import take_orders
+        from portal.orders.incoming import buyer_messages
+        from portal.orders.incoming.intake import take_orders
+        from portal.orders.incoming.reading import read_850
         from portal.orders.lookup import forwarder_of
-        from portal.orders.reading import read_850
 
         register(buyer_messages.DOCUMENT_TYPE)
         register(

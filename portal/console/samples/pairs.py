@@ -7,7 +7,7 @@ from functools import cached_property
 
 from acknowledgments.layouts.originals import Originals
 from portal.core.errors import Refusal
-from portal.orders.reading import read_850
+from portal.orders.incoming.reading import read_850
 from portal.orders.values import PurchaseOrder
 from portal.partners.profiles import MOST_SAMPLES, SAMPLE_LENGTH, SamplePair
 from portal.x12.body import Body

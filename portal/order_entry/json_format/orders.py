@@ -21,7 +21,7 @@ from portal.order_entry.json_format.details import (
 )
 from portal.order_entry.json_format.nodes import Node
 from portal.orders import amounts, splits
-from portal.orders.reading import CANCEL
+from portal.orders.incoming.reading import CANCEL
 from portal.orders.values import Details, OrderHeader, OrderLine, PurchaseOrder, Reference
 
 LONGEST_NUMBER = 22

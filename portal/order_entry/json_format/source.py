@@ -12,7 +12,7 @@ from portal.order_entry.json_format import words
 from portal.order_entry.json_format.changes import read_change
 from portal.order_entry.json_format.nodes import Findings, Node
 from portal.order_entry.json_format.orders import read_order
-from portal.orders.reading import addressed
+from portal.orders.incoming.reading import addressed
 from portal.x12.decoding import decode
 from portal.x12.faults import Fault, first_faults
 from portal.x12.grammar import MOST_FAULTS

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from django import template
 
 from portal.exchange.models import InboundDocument
-from portal.orders import buyer_messages
+from portal.orders.incoming import buyer_messages
 from portal.partners.models import AuditEvent
 
 register = template.Library()

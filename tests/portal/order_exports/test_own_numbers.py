@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.core.management import call_command
 from django.urls import reverse
 
 from portal.order_exports import pick_lists
@@ -77,6 +78,11 @@ def test_only_the_suppliers_token_polls_them(world, order):
 
     assert first_items(world.partnership.supplier) == ["HINGE-6", "HINGE-6"]
     assert first_items(world.partnership.buyer) == [None, None]
+
+
+def test_the_command_names_them(order, capsys):
+    call_command("order", order.number, "--json")
+    assert json.loads(capsys.readouterr().out)["lines"][0]["listedItem"] == "HINGE-6"
 
 
 def test_neither_a_buyer_nor_an_admin_learns_them(world, order):

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from portal.orders.sections import Section
+from portal.orders.incoming.sections import Section
 from portal.x12.segments import Segment
 
 FIRST, FIFTH = date(2031, 3, 1), date(2031, 3, 5)

@@ -1,7 +1,7 @@
 import pytest
 
+from portal.orders.incoming.reading import read_850
 from portal.orders.models import Order
-from portal.orders.reading import read_850
 from portal.x12.body import Body
 from portal.x12.segments import Segment
 from tests.support import edi

@@ -6,8 +6,16 @@ from decimal import Decimal
 
 from portal.core.formats import quantity
 from portal.exchange.document_types import Reading
-from portal.orders import amounts, splits, text_lines
-from portal.orders.sections import VENDOR_ROLES, Section, fingerprint, header_details, split_sections, vendor_numbers
+from portal.orders import amounts, splits
+from portal.orders.incoming import text_lines
+from portal.orders.incoming.sections import (
+    VENDOR_ROLES,
+    Section,
+    fingerprint,
+    header_details,
+    split_sections,
+    vendor_numbers,
+)
 from portal.orders.values import Details, OrderHeader, OrderLine, PurchaseOrder, Schedule, StoreQuantity
 from portal.x12.body import Body
 from portal.x12.values import QUANTITY_DIGITS, digits_in, read_number

@@ -13,11 +13,12 @@ from portal.core.inserting import insert_all
 from portal.exchange.arrivals import Arrival, Cause, Status
 from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundDocument
-from portal.orders import repeats, updates
+from portal.orders import updates
+from portal.orders.incoming import repeats
+from portal.orders.incoming.reading import CANCEL, REPLACE
+from portal.orders.incoming.repeats import Case, Choice
 from portal.orders.lookup import uses_of
 from portal.orders.models import Line, Order, Revision
-from portal.orders.reading import CANCEL, REPLACE
-from portal.orders.repeats import Case, Choice
 from portal.orders.values import PurchaseOrder
 from portal.partners import audit
 from portal.partners.events import Event

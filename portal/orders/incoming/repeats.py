@@ -12,12 +12,12 @@ from portal.exchange.arrivals import Cause
 from portal.exchange.inbound import rulings
 from portal.exchange.models import InboundDocument
 from portal.orders import lifecycle
+from portal.orders.incoming.reading import CANCELS, REPLACE
+from portal.orders.incoming.reading import CHANGE as CHANGE
 from portal.orders.lifecycle import Status
 from portal.orders.lookup import dated_doubt, near_matches, newest_of, uses_dated
 from portal.orders.matching import LineFinder, plain_label
 from portal.orders.models import Order
-from portal.orders.reading import CANCELS, REPLACE
-from portal.orders.reading import CHANGE as CHANGE
 from portal.orders.values import OrderLine, PurchaseOrder
 from portal.partners.models import Partnership
 

@@ -1,0 +1,1 @@
+"""What buyers send: reading an 850, telling a new order from a repeated one, and text messages."""
