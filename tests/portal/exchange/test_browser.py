@@ -48,10 +48,13 @@ def test_a_rep_on_a_phone_reissues_a_rejected_answer(world, browse):
     page.goto(f"/documents/out/{reply.pk}/")
     assert_accessible(page)
     page.goto("/")
+    page.get_by_text("1 not taken", exact=True).click()
     page.get_by_role("link", name="Correct and reissue").click()
     expect(page.get_by_text('Your order number "SO#1" has a character')).to_be_visible()
     assert_accessible(page)
     page.get_by_label("Your order number").fill("SO-1")
+    page.keyboard.press("Enter")
+    expect(page.locator("details[open]")).to_contain_text("SO-1")
     page.get_by_role("button", name="Reissue").click()
     expect(page.get_by_role("link", name="Order acknowledgment (855), reissued")).to_be_visible(timeout=PATIENCE)
 
