@@ -9,6 +9,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 SHEET, STYLES, TYPES = "xl/worksheets/sheet1.xml", "xl/styles.xml", "[Content_Types].xml"
 EMOJI = "\U0001f600"
 ROWS = 149_000
+_ROW_FORMAT = 'customFormat="false" ht="12.8" hidden="false" customHeight="false" outlineLevel="0" collapsed="false"'
 FULL_HEADER = "Item,Description,Unit,Pack,Available,Restock date,Lead days,Price,Status,Replacement,Colour,Bin"
 
 
@@ -33,9 +34,27 @@ def _header_only():
 
 
 def with_shared_texts(text, count):
+    return _with_texts([text] * count)
+
+
+def _with_texts(texts, rows=""):
     declared = f'<Override PartName="/texts" ContentType="{SHARED_STRINGS}"/>'
-    texts = f'<sst xmlns="{SHEET_MAIN_NS}">' + f"<si><t>{text}</t></si>" * count + "</sst>"
-    return workbook_with(TYPES, "<Default ", declared, texts=texts)
+    part = f'<sst xmlns="{SHEET_MAIN_NS}"><si><t>' + "</t></si><si><t>".join(texts) + "</t></si></sst>"
+    sheet = zipfile.ZipFile(io.BytesIO(_header_only())).read(SHEET).decode()
+    others = {"texts": part, SHEET: sheet.replace("</sheetData>", f"{rows}</sheetData>")}
+    return workbook_with(TYPES, "<Default ", declared, **others)
+
+
+def formatted_list(count):
+    """Thirteen columns, with shared texts and a format on every row as LibreOffice writes them, and a formula."""
+    texts, rows = ["EA", "Active"], []
+    for number in range(count):
+        own = [f"SKU-{number:07}", f"{'Hex bolt, ' * 6}\u00d8 {number}", *(f"{kind}-{number:09}" for kind in "RUMB")]
+        item, *others = (f'<c t="s"><v>{index}</v></c>' for index in (*range(len(texts), len(texts) + 6), 0, 1))
+        texts += own
+        cells = item + "<c><f>6*6</f><v>36</v></c>" + "<c><v>12</v></c>" * 4 + "".join(others)
+        rows.append(f'<row r="{number + 2}" {_ROW_FORMAT}>{cells}</row>')
+    return _with_texts(texts, "".join(rows))
 
 
 def csv_of(header, rest):
@@ -56,7 +75,8 @@ TABLE_SHAPES = {
     "XLSX: styles": lambda: workbook_with(STYLES, "</cellXfs>", "<xf/>" * 540_000),
     "XLSX: too many styles": lambda: workbook_with(STYLES, "</cellXfs>", "<xf/>" * 30_000_000),
     "XLSX: one row": lambda: with_rows(f"<row>{'<c/>' * 40_000_000}</row>", 1),
-    "XLSX: formatted rows": lambda: with_rows('<row ht="12.8" hidden="false" customHeight="false"/>', 600_000),
+    "XLSX: formatted rows": lambda: with_rows('<row ht="12.8" hidden="false" customHeight="false"/>', 2_000_000),
+    "XLSX: a formatted list": lambda: formatted_list(100_000),
     "XLSX: short shared texts": lambda: with_shared_texts("ab", 10_000_000),
     "XLSX: shared texts with an emoji": lambda: with_shared_texts(EMOJI + "a" * 30_000, 2600),
 }

@@ -7,7 +7,7 @@ from portal.core.tables.cells import Row
 
 # An item list of 150,000 rows with every column filled takes about 160 MB.
 CELL_MEGABYTES = 180
-# With what a workbook's reader keeps beside the cells: styles, links, shared texts and rows' formats.
+# With what a workbook's reader keeps beside the cells: styles, links and shared texts.
 ALL_MEGABYTES = 320
 _ROW_BYTES = 100
 

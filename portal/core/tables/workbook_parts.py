@@ -5,11 +5,13 @@ openpyxl loads most parts whole. It streams sheets and shared texts, but lets go
 
 import io
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import IO, Any
 from xml.parsers import expat
 
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from portal.core.tables.allowance import Allowance
@@ -17,6 +19,7 @@ from portal.core.tables.allowance import Allowance
 _ROW = f"{SHEET_MAIN_NS} row"
 _SHARED_TEXT = f"{SHEET_MAIN_NS} si"
 _MERGE = f"{SHEET_MAIN_NS} mergeCell"
+_LAST_ROW = 1_048_576
 _CHUNK_BYTES = 64 * 1024
 # Roughly what the parser's tree and openpyxl's objects take for each.
 _ELEMENT_BYTES = 600
@@ -29,12 +32,39 @@ _LONGEST_NAMESPACE = 500
 _MOST_NAMES = 5000
 
 
-def open_workbook(data: bytes, allowance: Allowance, *, results: bool) -> Any:
-    """`results` gives formulas' saved results in place of the formulas."""
-    reader: Any = _Reader(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+def open_workbook(data: bytes, allowance: Allowance) -> Any:
+    reader: Any = _Reader(io.BytesIO(data), read_only=True, keep_links=False)
     reader.archive = _Parts(data, allowance)
     reader.read()
     return reader.wb
+
+
+def numbered_rows(sheet: Any, *, results: bool) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    """`results` gives formulas' saved results in place of the formulas, in a second pass beside the first.
+
+    openpyxl's own `iter_rows` keeps every row's format, and trusts the sheet's stated size, which may be wrong.
+    """
+    book = sheet.parent
+    parts: _Parts = book._archive
+    if results:
+        parts.charge_again(sheet._worksheet_path)
+    with parts.open(sheet._worksheet_path) as source:
+        parser: Any = WorkSheetParser(
+            source,
+            sheet._shared_strings,
+            data_only=results,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+            timedelta_formats=book._timedelta_formats,
+        )
+        latest = 0
+        for number, cells in parser.parse():
+            parser.row_dimensions.clear()
+            if number > _LAST_ROW:
+                return
+            if number > latest:
+                latest = number
+                yield number, sheet._get_row(cells)
 
 
 def merged_ranges(sheet: Any) -> list[str]:
@@ -81,18 +111,16 @@ class _Scale:
                 fed += len(chunk)
                 if fed - parser.CurrentByteIndex > _LONGEST_TAG or len(parser.intern) > _MOST_NAMES:
                     raise ValueError("No spreadsheet program writes such XML.")
-                allowance.require_room(self._total())
-        allowance.take(self._total())
+                allowance.require_room(self.total())
+        allowance.take(self.total())
 
-    def _total(self) -> int:
+    def total(self) -> int:
         return self._kept + max(self._largest, self._bytes)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         size = _ELEMENT_BYTES + _size_of(attributes)
         if name == self._streamed:
-            # openpyxl keeps the attributes of a row that has a format.
-            has_format = any(key not in ("r", "spans") and " " not in key for key in attributes)
-            self._kept += _EMPTIED_ELEMENT_BYTES + (_size_of(attributes) if has_format else 0)
+            self._kept += _EMPTIED_ELEMENT_BYTES
         if self._depth or name == self._streamed:
             self._depth += 1
             self._bytes += size
@@ -140,6 +168,9 @@ class _Parts(zipfile.ZipFile):
     def open(self, name: Any, *args: Any, **kwargs: Any) -> IO[bytes]:
         self.weighed(name)
         return super().open(name, *args, **kwargs)
+
+    def charge_again(self, name: str) -> None:
+        self._allowance.take(self.weighed(name).total())
 
     def weighed(self, name: str) -> _Scale:
         key = (name, self.streamed_element)

@@ -17,9 +17,9 @@ from portal.core import limits
 from portal.core.errors import Refusal
 from portal.core.tables.allowance import Allowance
 from portal.core.tables.cells import Cell, Row, Table, trimmed
-from portal.core.tables.workbook_parts import merged_ranges, open_workbook
+from portal.core.tables.workbook_parts import merged_ranges, numbered_rows, open_workbook
 
-_MOST_ROWS, _MOST_COLUMNS = 1_048_576, 256
+_MOST_COLUMNS = 256
 _MOST_PARTS = 10_000
 _RANGE = re.compile(r"[A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7}")
 
@@ -47,15 +47,13 @@ def _require_workbook(data: bytes, name: str) -> None:
 
 def _tables(data: bytes, allowance: Allowance, most_rows: int) -> list[Table]:
     allowance.take(len(data))
-    # openpyxl gives either a formula or its saved result, so a sheet with formulas is read twice.
-    with closing(open_workbook(data, allowance, results=False)) as book:
+    with closing(open_workbook(data, allowance)) as book:
         tables = []
         room = most_rows
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
-                results = _Results(data, allowance, sheet.title)
                 rows = []
-                for row in islice(_unmerged(_rows(sheet, results), sheet), room + 1):
+                for row in islice(_unmerged(_rows(sheet), sheet), room + 1):
                     allowance.take_row(row)
                     rows.append(row)
                 room -= len(rows)
@@ -65,25 +63,15 @@ def _tables(data: bytes, allowance: Allowance, most_rows: int) -> list[Table]:
         return tables
 
 
-def _numbered(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
-    # Some programs write a wrong size for the sheet, which would cut rows off.
-    sheet.reset_dimensions()
-    return zip(range(1, _MOST_ROWS + 1), sheet.iter_rows(), strict=False)
-
-
 class _Results:
     """The saved results of a sheet's formulas, read only if one is asked for. Rows are asked for in order."""
 
-    def __init__(self, data: bytes, allowance: Allowance, title: str) -> None:
-        self._data = data
-        self._allowance = allowance
-        self._title = title
-        self._rows: Iterator[tuple[int, tuple[Any, ...]]] | None = None
+    def __init__(self, sheet: Any) -> None:
+        self._rows = numbered_rows(sheet, results=True)
         self._number = 0
         self._cells: tuple[Any, ...] = ()
 
     def of(self, formula: Any, number: int, position: int) -> Cell:
-        self._rows = self._rows or _numbered(open_workbook(self._data, self._allowance, results=True)[self._title])
         while self._number < number:
             self._number, self._cells = next(self._rows)
         result = self._cells[position]
@@ -93,8 +81,10 @@ class _Results:
         return _cell(result)
 
 
-def _rows(sheet: Any, results: _Results) -> Iterator[Row]:
-    for number, found in _numbered(sheet):
+def _rows(sheet: Any) -> Iterator[Row]:
+    # openpyxl gives either a formula or its saved result, so a sheet with formulas is read twice.
+    results = _Results(sheet)
+    for number, found in numbered_rows(sheet, results=False):
         cells = tuple(
             results.of(cell, number, position) if cell.data_type == "f" else _cell(cell)
             for position, cell in enumerate(found[:_MOST_COLUMNS])
