@@ -52,7 +52,7 @@ def changed_lines(change: Change, effects: list[LineEffect]) -> list[ChangedLine
         refused = key in change.refused_keys and change.status not in Change.OPEN
         lines.append(
             ChangedLine(
-                change=compare_lines(each.before, each.after),
+                change=compare_lines(each.before, each.after, effect.header_before),
                 remarks=[*filter(None, [_STANCES.get(each.stance) if not each.after.cancelled else ""]), *each.remarks],
                 promised=AnsweredLine.of(effect.header_before, each.before, before[key])
                 if each.before and key in before

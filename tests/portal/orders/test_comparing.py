@@ -15,6 +15,7 @@ def test_a_lines_first_date_is_set_against_the_orders(world, kind):
     world.change("POC*1*CT*100**EA*2.5**VN*HINGE-6", "DTM*002*20310120")
     (line,) = comparison_of(order.changes.get()).lines
     assert [(each.before, each.after) for each in line.fields] == [(["10 Jan 2031"], ["20 Jan 2031"])]
+    assert "10 Jan 2031" in world.client(world.rep).get(order.changes.get().get_absolute_url()).text
 
 
 def test_the_orders_date_is_no_before_for_a_line_that_went_by_its_own(world):
