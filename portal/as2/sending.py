@@ -20,7 +20,10 @@ from portal.exchange.transports.deadlines import OnProgress
 from portal.exchange.transports.failures import DocumentRefused, Unconfirmed
 
 _NO_MDN = "The partner's server took the message, but answered with no MDN. Ask if its MDNs are asynchronous."
-_OVERDUE = "The message was sent, but no valid MDN came in time. Ask the partner if it can reach our AS2 address."
+_OVERDUE = (
+    "The message was sent, but no valid MDN came in time. Ask the partner if it can reach our AS2 address, and check "
+    "that we have the certificate that signs its MDNs."
+)
 
 
 def send(transport: Transport, document: OutboundDocument, on_progress: OnProgress | None = None) -> None:
