@@ -15,10 +15,10 @@ from acknowledgments.models import Draft, current_acknowledgment
 from acknowledgments.rules import Problem, forbidden_choices, line_problems
 from acknowledgments.values import Answer
 from portal.core.subjects import split_subject
-from portal.exchange.models import InboundDocument
 from portal.exchange.outbound import outbox
 from portal.orders import lifecycle
 from portal.orders.comparing import compare_revisions
+from portal.orders.incoming.documents import held_for
 from portal.orders.models import Order
 from portal.orders.requested import Request
 from portal.orders.values import OrderHeader, OrderLine
@@ -92,7 +92,7 @@ class Question:
     def context(self) -> dict[str, Any]:
         order = self.order
         changed_early = order.revision > 1 and not order.first_answered_at
-        held = InboundDocument.objects.filter(thread=order.thread, status=InboundDocument.Status.HELD)
+        held = held_for(order)
         return {"comparison": compare_revisions(order, 1, order.revision) if changed_early else None, "held": held}
 
     def preview(self, answer: Answer) -> tuple[list[AnsweredLine], lifecycle.Status, bytes | None]:

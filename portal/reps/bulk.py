@@ -24,7 +24,7 @@ from changeorders.models import Change
 from portal.comments.posting import unread_order_ids
 from portal.core import limits
 from portal.core.errors import Refusal, Stale
-from portal.exchange.models import InboundDocument
+from portal.orders.incoming.documents import held_for
 from portal.orders.lifecycle import Status
 from portal.orders.models import Order
 from portal.orders.updates import lock_order
@@ -122,7 +122,7 @@ def _unseen_news(order: Order, by: Actor) -> Iterator[str]:
         yield "The buyer has changed this order since sending it. Look at what changed."
     if order.changes.filter(status=Change.Status.WAITING).exists():
         yield "The buyer has already sent a change, which waits for this answer."
-    if InboundDocument.objects.filter(thread=order.thread, status=InboundDocument.Status.HELD).exists():
+    if held_for(order):
         yield "The buyer sent something more for this order, which is being held."
     if unread_order_ids(by, [order]):
         yield "It has a comment that you have not read."

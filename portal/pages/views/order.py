@@ -14,9 +14,10 @@ from acknowledgments.models import Acknowledgment, current_acknowledgment
 from acknowledgments.order_gaps import gaps_of
 from acknowledgments.reasons import REASONS
 from acknowledgments.values import Answer
-from portal.exchange.models import InboundDocument, OutboundDocument
+from portal.exchange.models import OutboundDocument
 from portal.orders import lifecycle, updates
 from portal.orders.facts import Fact, LineFacts, header_facts, id_words, line_facts
+from portal.orders.incoming.documents import received_for
 from portal.orders.models import Order
 from portal.orders.requested import Request, request_for
 from portal.orders.values import OrderLine
@@ -79,10 +80,7 @@ def order_page(request: HttpRequest, order_id: int) -> HttpResponse:
         "is_rep": actor.can_answer(order.partnership),
         "is_buyer": actor.can_decide(order.partnership),
         "events": AuditEvent.objects.filter(subject=order.thread).order_by("-at", "-id"),
-        "received": InboundDocument.objects.filter(thread=order.thread)
-        .select_related("file")
-        .defer("text")
-        .order_by("id"),
+        "received": received_for(order),
         "sent": OutboundDocument.objects.filter(thread=order.thread).defer("content").order_by("id"),
         "changes": order.changes.defer("asked", "result"),
         "answers": order.acknowledgments.defer("header").order_by("sequence"),

@@ -9,6 +9,7 @@ from portal.exchange.inbound import inbox
 from portal.exchange.models import InboundFile, Mailbox, OutboundDocument, Transport
 from portal.holds.finding import all_holds
 from portal.partners.actors import SYSTEM
+from portal.reps import bulk
 from tests.portal.buyers.reading import words
 from tests.portal.exchange.buyer import receipt_997
 from tests.portal.holds.steps import SEVENTY, newest, second_supplier, take, the_hold
@@ -120,3 +121,23 @@ def test_an_order_is_moved_from_a_page_that_says_what_was_sent(world):
     done = admin.post(url, {"choice": "move", "move-to": dunmore.pk, "move-reason": "Theirs"})
     assert (done.url, newest().partnership) == (newest().get_absolute_url(), dunmore)
     assert "has been moved already" in words(admin.get(url))
+
+
+def test_the_orders_page_tells_a_rep_of_a_faulty_change_without_codes(world):
+    order = world.order()
+    held = world.change("POC*1*QD*ten**EA")
+    assert "POC03" in held.reason
+    assert "POC03" in world.client(world.admin).get(order.get_absolute_url()).text
+    page = world.client(world.rep).get(order.get_absolute_url()).text
+    notice = page.partition("Another document for this order is held")[2].partition("</p>")[0]
+    assert "Part of it is missing or cannot be read." in notice
+
+
+def test_a_change_that_cannot_be_read_stops_its_order_in_bulk_and_shows_on_its_form(world):
+    order, other = world.order(), world.order(po="7002")
+    world.change("POC*1*QD*ten**EA")
+    rep = world.client(world.rep)
+    assert bulk.propose(order, by=world.actor(world.rep)).lines == []
+    assert len(bulk.propose(other, by=world.actor(world.rep)).lines) == 2
+    assert "held" in words(rep.get(f"/orders/{order.pk}/answer/", follow=True))
+    assert "held" not in words(rep.get(f"/orders/{other.pk}/answer/", follow=True))
