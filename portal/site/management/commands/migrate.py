@@ -8,6 +8,7 @@ from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from changeorders import unapplied_prices
 from portal.site import backups
 from portal.site.installation import has_pending_migrations
 from portal.site.management import base
@@ -28,6 +29,9 @@ class Command(base.Command, migrate.Command):
             if _needs_backup(options["migration_name"]):
                 self.stderr.write(f"Backed up the database to {backups.before_migrating()} before migrating.", str)
             super().handle(*args, **options)
+        if not has_pending_migrations():
+            for warning in unapplied_prices.warnings():
+                self.stderr.write(warning, str)
 
 
 def _needs_backup(target: str | None) -> bool:
