@@ -11,6 +11,7 @@ from portal.core import formats
 from portal.core.errors import Refusal
 from portal.orders.asked import Reduction
 from portal.orders.requested import Request, request_for
+from portal.orders.values import OrderLine
 from portal.partners.profiles import Profile
 
 _ADVICE = "Send this change from that system instead."
@@ -41,7 +42,7 @@ def with_reductions(state: OrderState, earlier: Iterable[AnsweredLine]) -> Order
     for promise in earlier:
         line = state.lines[promise.line.key]
         if line.key in state.asked.lines and (line.cancelled or line.quantity < promise.line.quantity):
-            reductions[line.key] = _reduction(promise, reductions.get(line.key, Reduction()))
+            reductions[line.key] = _reduction(promise, line, reductions.get(line.key, Reduction()))
     return replace(state, asked=replace(state.asked, reductions=reductions))
 
 
@@ -53,13 +54,20 @@ def _is_backwards(request: Request) -> bool:
     return bool(request.ship and request.delivery and request.delivery < request.ship and not request.schedules)
 
 
-def _reduction(promise: AnsweredLine, earlier: Reduction) -> Reduction:
+def _reduction(promise: AnsweredLine, line: OrderLine, earlier: Reduction) -> Reduction:
     reasons = (action.reason for action in promise.answer.actions if action.status == ActionStatus.REJECTED)
-    return Reduction(
+    reduction = Reduction(
         is_shortage=earlier.is_shortage or promise.quantity_in(ActionStatus.ACCEPTED) < promise.line.quantity,
         reason=next(filter(None, reasons), earlier.reason),
         price=promise.price,
     )
+    offered, in_stock = promise.line.quantity - promise.dropped_quantity, promise.quantity_in(ActionStatus.ACCEPTED)
+    if not promise.dropped_quantity:
+        # The promise covers all that an earlier cut left, so the offer that was made before that one stands.
+        offered = max(offered, earlier.offered)
+        in_stock = max(in_stock, earlier.in_stock) if in_stock >= promise.line.quantity else in_stock
+    took_less = reduction.is_shortage and not line.cancelled and line.quantity < offered
+    return replace(reduction, offered=offered, in_stock=in_stock) if took_less else reduction
 
 
 def _problems(before: OrderState, after: OrderState, profile: Profile) -> Iterator[str]:

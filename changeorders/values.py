@@ -195,6 +195,7 @@ class Effect:
     targets: for each of the request's lines, the key of the order's; None if it was left out.
     from_portal: the buyer's system knows nothing of it.
     asked: what it does to the order that the buyer's system has, where that is not the portal's.
+    remarks: point out lines that the order's new dates do not reach.
     """
 
     header_before: OrderHeader
@@ -204,6 +205,7 @@ class Effect:
     cancels_order: bool = False
     from_portal: bool = False
     asked: "Effect | None" = None
+    remarks: tuple[str, ...] = ()
 
     @property
     def as_sent(self) -> "Effect":

@@ -54,7 +54,7 @@ def _fill_asked(order: Any) -> None:
                 asked_lines[key] = line
                 added.add(key)
             elif row.cancelled or row.quantity < earlier["quantity"]:
-                reductions[key] = _reduction(order, revision.number, earlier, reductions.get(key, {}))
+                reductions[key] = _reduction(order, revision.number, earlier, line, reductions.get(key, {}))
         differing = {key: line for key, line in asked_lines.items() if not _are_alike(line, lines[key])}
         asked = {
             "header": None if asked_header == header else asked_header,
@@ -79,13 +79,16 @@ def _with_changes(asked: Data, before: Data, after: Data) -> Data:
     return changed
 
 
-def _reduction(order: Any, revision: int, line: Data, earlier: Data) -> Data:
+def _reduction(order: Any, revision: int, line: Data, cut: Data, earlier: Data) -> Data:
     last_answer = order.acknowledgments.filter(revision__lt=revision).order_by("sequence").last()
     parts = list(last_answer.promises.filter(key=line["key"])) if last_answer else []
     accepted = sum(part.quantity for part in parts if part.status == "accepted")
     reasons = [part.reason for part in parts if part.status == "rejected" and part.reason]
     price = parts[0].price if parts and parts[0].price is not None else line["price"]
+    offered = min(sum(part.quantity for part in parts if part.status != "rejected"), line["quantity"])
+    took_less = accepted < line["quantity"] and not cut["cancelled"] and cut["quantity"] < offered
     return {
+        **({"offered": str(offered), "in_stock": str(accepted)} if took_less else {}),
         "is_shortage": earlier.get("is_shortage", False) or bool(parts and accepted < line["quantity"]),
         "reason": reasons[0] if reasons else earlier.get("reason", ""),
         "price": None if price is None else str(price),

@@ -31,8 +31,14 @@ def _about(merge: Merge) -> Iterator[str]:
         return
     if merge.refused:
         refused = " and ".join(words for facet, words in _REFUSED.items() if facet in merge.refused)
-        yield f"the buyer insists on the order, and refuses {refused}."
-    if merge.had_own_price and later.price != earlier.price:
+        if wishes := " and ".join(_new_wishes(earlier, later)):
+            yield f"the buyer asks for {wishes}, and does not take {refused} as offered."
+        else:
+            yield f"the buyer insists on the order, and refuses {refused}."
+    if merge.had_own_price and merge.is_converted:
+        was, now = (f"{formats.price(each.price)} in {each.line.unit}" for each in (earlier, later))
+        yield f"your price of {was} is kept, as {now}."
+    elif merge.had_own_price and later.price != earlier.price:
         yield f"the price becomes {formats.price(later.price)}, in place of your {formats.price(earlier.price)}."
     if _gives_up_substitute(earlier, later):
         yield f"you will supply {later.line.item or 'the item as ordered'}, with no substitute."
@@ -44,6 +50,17 @@ def _about(merge: Merge) -> Iterator[str]:
         yield f"you promised {formats.day(given_up)}, and will now promise to meet the buyer's earlier date."
     if later.needs_decision:
         yield f"you will promise {later.summary}, and the buyer must decide on that."
+
+
+def _new_wishes(earlier: AnsweredLine, later: AnsweredLine) -> Iterator[str]:
+    """A buyer who asks for something new is not insisting on the order."""
+    line = later.line
+    if (line.quantity, line.unit) != (earlier.line.quantity, earlier.line.unit):
+        yield f"{formats.quantity(line.quantity)} {line.unit}"
+    if line.price != earlier.line.price:
+        yield f"a price of {formats.price(line.price)}"
+    if later.request.dates != earlier.request.dates:
+        yield "other dates"
 
 
 def _gives_up_substitute(earlier: AnsweredLine, later: AnsweredLine) -> bool:

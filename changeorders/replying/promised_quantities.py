@@ -8,6 +8,7 @@ from decimal import ROUND_DOWN, Decimal
 from acknowledgments.assessment import AnsweredLine
 from acknowledgments.values import Action, ActionStatus
 from portal.core.formats import EXACT
+from portal.orders.asked import Reduction
 
 _BY_CERTAINTY = (ActionStatus.ACCEPTED, ActionStatus.BACKORDERED, ActionStatus.ON_HOLD, ActionStatus.REJECTED)
 _WHOLE, _FRACTION = Decimal(1), Decimal("0.0001")
@@ -21,6 +22,16 @@ def resized(earlier: AnsweredLine, quantity: Decimal) -> tuple[Action, ...]:
         # A shortfall counts as a rejected part, and takes the whole difference.
         return actions
     return _fitted(actions, quantity)
+
+
+def as_offered(promise: AnsweredLine, reduction: Reduction, ordered: Decimal) -> tuple[Action, ...]:
+    """With what the buyer cut from the supplier's offer put back. The supplier was never short of that."""
+    # Stock for all that was ordered would hide the shortage, and then grow with any rise.
+    if promise.dropped_quantity or reduction.in_stock >= ordered:
+        return promise.answer.actions
+    is_all_stock = promise.quantity_in(ActionStatus.ACCEPTED) == promise.answered_quantity
+    offered = reduction.in_stock if is_all_stock else reduction.offered
+    return _fitted(promise.answer.actions, max(min(offered, ordered), promise.answered_quantity))
 
 
 def rescaled(earlier: AnsweredLine, quantity: Decimal) -> tuple[Action, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from acknowledgments import agreement
 from acknowledgments.as_asked import with_dates_of, with_shortfall
@@ -17,7 +18,8 @@ from acknowledgments.values import (
     reject_line,
 )
 from changeorders.replying.promised_dates import retimed
-from changeorders.replying.promised_quantities import joined, rescaled, resized
+from changeorders.replying.promised_quantities import as_offered, joined, rescaled, resized
+from changeorders.resolving.units import converted_price
 from changeorders.values import DATES, Effect, LineEffect, OrderState
 from portal.orders.requested import request_for
 from portal.orders.values import Details, OrderLine
@@ -33,12 +35,14 @@ class Merge:
     """One line's promise before and after. `refused` are the exceptions that the buyer turns down, by facet.
 
     `had_own_price`: the earlier price was not the one in the buyer's system, though a decision may have taken it in.
+    `is_converted`: the later price is the earlier one, in the line's new unit.
     """
 
     earlier: AnsweredLine | None
     later: AnsweredLine
     refused: frozenset[str] = _NONE
     had_own_price: bool = False
+    is_converted: bool = False
 
 
 def lines_in_question(effect: Effect, before: OrderState) -> list[OrderLine]:
@@ -73,7 +77,8 @@ def merge(
     `seen` are the promises in force when the change arrived, if others have been made since.
     The buyer neither agrees to nor refuses what it had not been told.
     """
-    merger = _Merger(effect, before, confirms, not confirms and _may_insist(effect), seen)
+    sent = {each.after.key: each for each in effect.as_sent.lines}
+    merger = _Merger(effect, sent, before, confirms, not confirms and _may_insist(effect), seen)
     changes = {each.after.key: each for each in effect.lines}
     return {
         line.key: merger.line(changes.get(line.key) or LineEffect(line, line), promises.get(line.key))
@@ -84,6 +89,7 @@ def merge(
 @dataclass(frozen=True, slots=True)
 class _Merger:
     effect: Effect
+    sent: Mapping[int, LineEffect]
     before: OrderState
     confirms: bool
     insists: bool
@@ -97,6 +103,9 @@ class _Merger:
             return Merge(None, AnsweredLine(line, request, accept_line(line)))
         earlier = self._with_what_was_taken_in(in_portal, change)
         refused = self._refused(in_portal, change)
+        converted = converted_price(self.sent.get(line.key, change), in_portal.price)
+        if converted is not None:
+            refused -= {PRICE}
 
         actions = earlier.answer.actions
         if change.stance != AGREE:
@@ -107,6 +116,7 @@ class _Merger:
         if actions != earlier.answer.actions:
             actions = joined(actions)
         answer = _at_price(replace(earlier.answer, actions=actions), in_portal, change, refused)
+        answer = _at_converted_price(answer, line, converted)
         later = AnsweredLine(line, request, answer)
 
         # A buyer who asks in the portal has the portal's order before it.
@@ -115,13 +125,16 @@ class _Merger:
         if change.stance == AGREE or self.confirms:
             agreed |= known.exceptions & self._seen_facets(in_portal)
         lasting = agreed & agreement.no_worse(known, later)
+        if converted is not None:
+            lasting |= agreed & {PRICE}
         if change.stance == AGREE:
             lasting = agreed
         elif _orders_something_else(change, in_portal):
             lasting -= {SUPPLY}
         later = replace(later, answer=agreement.with_agreement(later, lasting - refused))
         ordered = in_portal.line if self.effect.from_portal else self.before.asked.lines.get(line.key, in_portal.line)
-        return Merge(in_portal, later, refused, had_own_price=in_portal.price != ordered.price)
+        had_own_price = in_portal.price != ordered.price
+        return Merge(in_portal, later, refused, had_own_price, is_converted=converted is not None)
 
     def _promised(self, change: LineEffect, promise: LineAnswer | None) -> AnsweredLine | None:
         """None for a line that is new to the supplier."""
@@ -142,7 +155,8 @@ class _Merger:
         earlier = promise
         reduction = asked.reductions.get(key)
         if reduction and reduction.is_shortage and change.moves_quantity and ordered.quantity > promise.line.quantity:
-            actions = with_shortfall(list(promise.answer.actions), ordered.quantity, reduction.reason)
+            offered = as_offered(promise, reduction, ordered.quantity)
+            actions = with_shortfall(list(offered), ordered.quantity, reduction.reason)
             line = replace(promise.line, quantity=ordered.quantity)
             earlier = replace(earlier, line=line, answer=replace(earlier.answer, actions=tuple(actions)))
         if self.effect.asked and _dates_moved(self.effect, promise.line, change.after):
@@ -211,6 +225,12 @@ def _at_price(answer: LineAnswer, earlier: AnsweredLine, change: LineEffect, ref
     if price == earlier.price:
         return replace(answer, price=None)
     return replace(answer, price=None, list_price=None, multiplier=None)
+
+
+def _at_converted_price(answer: LineAnswer, line: OrderLine, price: Decimal | None) -> LineAnswer:
+    if price in (None, line.price):
+        return answer
+    return replace(answer, price=price, list_price=None, multiplier=None)
 
 
 def _is_material(change: LineEffect) -> bool:

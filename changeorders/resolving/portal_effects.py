@@ -6,6 +6,7 @@ What was decided or changed in the portal stays, unless the change speaks of tha
 from dataclasses import replace
 
 from acknowledgments.values import ITEM, PRICE
+from changeorders.resolving.units import converted_price
 from changeorders.values import DATES, Effect, LineEffect, OrderState
 from portal.orders.requested import request_for
 from portal.orders.values import OrderHeader, OrderLine
@@ -61,6 +62,8 @@ def _line(sent: LineEffect, ours: OrderLine | None, whole: Effect) -> OrderLine:
         line = replace(
             line, price=ours.price, basis=ours.basis, details=replace(line.details, prices=ours.details.prices)
         )
+    elif ours.price != base.price and (converted := converted_price(sent, ours.price)) is not None:
+        line = replace(line, price=converted)
     if not sent.sets_item and ours.ids != base.ids:
         line = replace(line, ids=ours.ids)
     dates_moved = request_for(whole.header_before, base).dates != request_for(whole.header_after, sent.after).dates

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from changeorders import values
 from changeorders.resolving.ambiguities import LineQuestions
+from changeorders.resolving.units import pieces_in, rounded
 from changeorders.values import LineRequest, Option
 from portal.core import formats
 from portal.core.formats import EXACT
@@ -16,11 +17,8 @@ from portal.x12.values import read_number, write_number
 
 # What the buyer sells the item for does not follow from what it pays.
 _RESALE_PRICES = ("RTL", "RES", "MSR")
-_PIECES = {"EA": 1, "PC": 1, "PR": 2, "DZ": 12, "HU": 100, "GS": 144, "TH": 1000}
-_PACKED_UNITS = ("CA", "CS", "CT", "BX", "PK")
 # Between nearer units, such as a kilogram and a pound, a new price does not show which it is for.
 _TELLING_RATIO = 10
-_CONVERTED_PLACES = Decimal("0.000001")
 
 
 def stated_price(request: LineRequest) -> Decimal | None:
@@ -131,7 +129,7 @@ def _ratio(one: Decimal, other: Decimal) -> Decimal:
 def _for_other_unit(before: OrderLine, after: OrderLine, questions: LineQuestions) -> OrderLine:
     if not before.price:
         return after
-    sizes = _pieces_in(before.unit, after), _pieces_in(after.unit, after)
+    sizes = pieces_in(before.unit, after), pieces_in(after.unit, after)
     if sizes[0] and sizes[1]:
         units_in_one = EXACT.divide(sizes[1], sizes[0])
         how, setting = f"at {formats.quantity(units_in_one)} {before.unit} to one", "other_unit"
@@ -139,7 +137,7 @@ def _for_other_unit(before: OrderLine, after: OrderLine, questions: LineQuestion
         # This assumes that the goods are the same, which no saved answer may do unseen.
         units_in_one = EXACT.divide(before.quantity, after.quantity)
         how, setting = "so that the line keeps its value", ""
-    converted = before.worth(units_in_one).quantize(_CONVERTED_PLACES, context=EXACT).normalize()
+    converted = rounded(before.worth(units_in_one))
     options = [
         Option("same", f"{formats.price(before.price)} is the price in {after.unit}", "", "other_unit", "same-price"),
         Option(
@@ -150,10 +148,3 @@ def _for_other_unit(before: OrderLine, after: OrderLine, questions: LineQuestion
     if questions.ask("conversion", question, options) == "same":
         return after
     return replace(after, price=Decimal(write_number(converted)), basis="")
-
-
-def _pieces_in(unit: str, line: OrderLine) -> Decimal | None:
-    if unit in _PIECES:
-        return Decimal(_PIECES[unit])
-    packs = line.details.packs
-    return packs[0].count if unit in _PACKED_UNITS and len(packs) == 1 and not packs[0].inner else None

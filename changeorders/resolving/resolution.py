@@ -10,6 +10,7 @@ from changeorders.resolving.ambiguities import LeftOut, Unsettled, settle
 from changeorders.resolving.line_changes import LineChanger
 from changeorders.resolving.merging import merge_header
 from changeorders.resolving.portal_effects import in_portal
+from changeorders.resolving.remarks import about_dates_left_behind
 from changeorders.values import ChangeRequest, Doubt, Effect, LineEffect, LineRequest, Option, OrderState, Purpose
 from portal.core import limits
 from portal.orders.asked import SAME
@@ -33,7 +34,10 @@ def resolve(
         effect, doubts = _read(request, _as_its_author_has_it(request, state), convention, choices, substitutes)
     except Unsettled as unsettled:
         return None, [unsettled.doubt]
-    return (_for_portal(effect, request, state) if effect else None), doubts
+    if effect is None:
+        return None, doubts
+    effect = _for_portal(effect, request, state)
+    return replace(effect, remarks=about_dates_left_behind(effect, state)), doubts
 
 
 def cancellation(request: ChangeRequest, state: OrderState) -> Effect:

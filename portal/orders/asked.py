@@ -12,11 +12,14 @@ class Reduction:
 
     is_shortage: the supplier could not supply it, as opposed to the buyer wanting less.
     reason, price: the supplier's last word on what was dropped, which a later reply says again.
+    offered, in_stock: where the buyer took less than a short offer, all that was to come and the accepted part of it.
     """
 
     is_shortage: bool = False
     reason: str = ""
     price: Decimal | None = None
+    offered: Decimal = Decimal(0)
+    in_stock: Decimal = Decimal(0)
 
 
 @dataclass(frozen=True, slots=True)
