@@ -23,12 +23,12 @@ def main(seed, runs):
 def run(stories):
     """A disagreement stops it, and prints its story."""
     tally = Counter()
-    for seed in count(100):
-        if tally["story"] >= stories:
-            break
-        with TemporaryDirectory(prefix="ackline-bench-") as folder, new_database("sqlite", Path(folder)) as made:
-            made.installation().run("migrate")
-            tally.update(made.run_module(__name__, seed, min(_RUNS, stories - tally["story"])))
+    seeds = count(100)
+    with TemporaryDirectory(prefix="ackline-bench-") as folder, new_database("sqlite", Path(folder, "empty")) as empty:
+        empty.installation().run("migrate")
+        while tally["story"] < stories:
+            with TemporaryDirectory(dir=folder) as own, new_database("sqlite", Path(own), empty) as made:
+                tally.update(made.run_module(__name__, next(seeds), min(_RUNS, stories - tally["story"])))
     yield Figure("Stories", tally["story"], "", at_least=stories)
     for name in ("855", "865", "PDF"):
         yield Figure(f"{name}s compared", tally[name], "", at_least=1)
