@@ -1,12 +1,12 @@
-import shutil
 from contextlib import contextmanager
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from hypothesis import HealthCheck, settings
 
 from portal.site.garbage_collection import collect_less_often
 from tests.support.browser import browse, chromium  # noqa: F401
+from tests.support.migrated import copy_migrated, reserve_folder
 from tests.support.processes import Installation
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
@@ -34,21 +34,24 @@ def shared_world(world):
 
 
 @pytest.fixture(scope="session")
-def migrated_data(tmp_path_factory):
-    installation = Installation(tmp_path_factory.mktemp("migrated"))
-    installation.run("migrate")
-    return installation.folder / "data"
+def django_db_keepdb(django_db_keepdb, django_db_modify_db_settings):
+    """On SQLite, Django is handed a database that is migrated already."""
+    if connection.vendor != "sqlite":
+        return django_db_keepdb
+    copy_migrated(connection.settings_dict["TEST"]["NAME"])
+    return True
 
 
 @pytest.fixture
-def installation(migrated_data, tmp_path):
+def installation(tmp_path):
     """An empty, migrated installation on SQLite, for the command line."""
-    shutil.copytree(migrated_data, tmp_path / "data")
+    copy_migrated(tmp_path / "data" / "ackline.sqlite3")
     return Installation(tmp_path)
 
 
 def pytest_configure(config):
     collect_less_often()
+    reserve_folder()
     config.addinivalue_line("markers", "database: uses the test database, so it is worth running on each kind")
 
 

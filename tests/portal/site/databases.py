@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 import psycopg
 
 from tests.support import needs
+from tests.support.migrated import copy_migrated
 from tests.support.processes import ROOT, Installation
 
 KINDS = ("sqlite", "postgresql")
@@ -96,5 +97,7 @@ def new_database(kind, folder, template=None):
 def peopled_database(kind, folder):
     """Migrated, with the tests' cast signed in."""
     with new_database(kind, folder) as database:
+        if not database.url:
+            copy_migrated(database.path)
         database.people = database.run_module("tests.portal.site.settlers")
         yield database
