@@ -166,7 +166,7 @@ def _why_no_order(arrival: Arrival) -> str:
 
 
 def _is_repeat(order: Order, request: ChangeRequest, arrival: Arrival) -> bool:
-    """An unnumbered change that returns after another, or after its rejection, may be meant anew."""
+    """An unnumbered change that returns after another, or after any of it was refused, may be meant anew."""
     own = order.changes.filter(from_portal=False)
     twin = own.filter(fingerprint=request.fingerprint).select_related("source").defer("asked", "result").last()
     if twin is None:
@@ -177,6 +177,6 @@ def _is_repeat(order: Order, request: ChangeRequest, arrival: Arrival) -> bool:
         same_envelope = twin.source is not None and twin.source.file_id == arrival.document.file_id
     if request.sequence or same_envelope:
         return True
-    if twin.status == Change.Status.REJECTED:
+    if twin.was_refused:
         return order.partnership.profile.resent_change == "repeat"
     return not own.filter(pk__gt=twin.pk).exists()

@@ -104,6 +104,11 @@ class Change(models.Model):
         return self.status == self.Status.REJECTED and not self.result
 
     @property
+    def was_refused(self) -> bool:
+        """Whole, or on some of its lines."""
+        return self.status == self.Status.REJECTED or (self.status == self.Status.ACCEPTED and bool(self.refused_keys))
+
+    @property
     def number(self) -> int | None:
         """Its place among the buyer's own changes."""
         return int(self.sequence) if self.sequence.isdecimal() else None

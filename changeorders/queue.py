@@ -156,14 +156,15 @@ def _substitutes(order: Order, state: OrderState) -> dict[int, ProductIds]:
 
 def _require_in_turn(change: Change, effect: Effect, choices: dict[str, str]) -> None:
     earlier = change.order.changes.filter(from_portal=False, fingerprint=change.fingerprint, pk__lt=change.pk)
-    twin_status = earlier.values_list("status", flat=True).last()
-    if twin_status == Status.REJECTED:
-        question = "It repeats word for word a change that was rejected, and has no number of its own."
+    twin = earlier.defer("asked", "result").last()
+    if twin and twin.was_refused:
+        fate = "rejected" if twin.status == Status.REJECTED else "refused in part"
+        question = f"It repeats word for word a change that was {fate}, and has no number of its own."
         options = (_NEW_REQUEST, A_REPEAT)
         if settle(choices, "turn", question, options) == A_REPEAT.value:
             # Only a person closes a stored change.
             raise Unsettled(Doubt("turn", question, options))
-    elif twin_status is not None:
+    elif twin:
         settle(
             choices,
             "turn",

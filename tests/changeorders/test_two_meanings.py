@@ -2,6 +2,7 @@
 
 import pytest
 
+from acknowledgments.values import Answer, reject_line
 from changeorders import clarifying
 from changeorders.replying import replies
 from tests.changeorders.stories import send, told
@@ -72,6 +73,18 @@ def test_unnumbered_change_that_comes_again_after_its_rejection(world, order, re
     assert world.change("POC*1*QD*60", sequence="").status == "held"
     settle(world, order, label)
     assert (world.status(order), order.changes.filter(status="held").count()) == (status, 0)
+
+
+def test_unnumbered_change_that_comes_again_after_one_of_its_lines_was_refused(world, order, rep):
+    change = "POC*1*CA*60", "POC*2*CA*50"
+    world.change(*change, sequence="")
+    second = order.open_lines()[1]
+    replies.answer_lines(order, Answer({second.key: reject_line(second, "")}), by=rep)
+    assert [each.quantity for each in world.refresh(order).open_lines()] == [60, 40]
+    assert "refused in part" in world.change(*change, sequence="").reason
+    settle(world, order, "It is a new")
+    replies.accept(order, by=rep)
+    assert [each.quantity for each in world.refresh(order).open_lines()] == [60, 50]
 
 
 @pytest.mark.parametrize(("poc", "status"), [("POC*1*QI*120**EA*0", "applied"), ("POC*1*CA*120**EA*0", "held")])

@@ -29,6 +29,7 @@ _MEANINGS = {
     "partial_cancel": "lines",
     "other_unit": "same-price",
     "order_lines_in_change": "apply",
+    "resent_change": "new",
 }
 _HARMLESS = {"cut", "price", "same price", "delete", "delete some", "no change", "confirm", "same item"}
 # Why the portal may turn down what a person enters.
@@ -64,6 +65,8 @@ class Story:
         # Lines that the portal has otherwise than the buyer's system, and those of them where the buyer wished it.
         self.decided, self.wished = set(), set()
         self.has_agreed = False
+        # The last 850 that replaced the order, and those that were accepted whole, which would return only as repeats.
+        self.replacement, self.replaced_by = None, []
 
         header, lines = self.purchasing.order(dice)
         self.number = f"S{next(_order_numbers)}"
@@ -96,8 +99,11 @@ class Story:
 
     def buyer_sends_change(self, dice):
         is_blind = bool(self._open_changes()) or not self.buyer.is_answered
-        if not is_blind and dice.random() < 0.07:
-            header, lines = self.purchasing.replacement(dice, self.buyer.order)
+        replaces = not is_blind and dice.random() < 0.07
+        if replaces:
+            self.replacement = self.purchasing.replacement(dice, self.buyer.order)
+        if replaces and self.replacement not in self.replaced_by:
+            header, lines = self.replacement
             kinds, sequence, text = ["replacement"], "", edi.order_850(lines, header, self.number, purpose="05")
         else:
             kinds, purpose, segments = self.purchasing.change(dice, self.buyer.expected)
@@ -157,6 +163,8 @@ class Story:
         change = self.order.changes.get(pk=change.pk)
         lines = [*self.order.open_lines(), *(each.after for each in change.effect.lines)]
         refused = {line.label for line in lines if line.key in change.refused_keys}
+        if not (change.from_portal or change.sequence or refused) and change.status == "accepted":
+            self.replaced_by.append(self.replacement)
         self._hear_reply(change, refused)
         self._settle_holds()
         self._compare()
