@@ -58,8 +58,8 @@ def check_pdf(buyer, content):
     assert buyer.deliveries.keys() <= rows.keys(), f"the PDF lacks a line: {text}"
     for number, row in rows.items():
         printed, expected = Counter(), Counter()
-        for quantity, word in re.findall(rf"(\d+) ({ACCEPTED}|substituted|{BACKORDERED}|{ON_HOLD})", row):
-            printed[word.replace("substituted", ACCEPTED)] += int(quantity)
+        for quantity, word in re.findall(rf"(\d[\d,]*) ({ACCEPTED}|substituted|{BACKORDERED}|{ON_HOLD})", row):
+            printed[word.replace("substituted", ACCEPTED)] += int(quantity.replace(",", ""))
         for (status, item, ship, delivery, _, _), quantity in buyer.deliveries.get(number, {}).items():
             expected[status] += quantity
             day = delivery or ship
