@@ -100,17 +100,19 @@ class Promise:
     def deliveries(self, wanted):
         """What will come, and when. An acceptance with no date is for the days that are asked for."""
         found = Counter()
-        undated = Counter()
+        # An item and its substitute fill the same schedules, in turn. The last takes whatever is left.
+        room = dict(wanted.schedules[:-1])
         for part in self.coming:
-            if part.status == ACCEPTED and not (part.ship or part.delivery):
-                undated[part.item] += part.quantity
-            else:
+            if part.status != ACCEPTED or part.ship or part.delivery:
                 found[part.status, part.item, part.ship, part.delivery] += part.quantity
-        for item, quantity in undated.items():
-            for day, scheduled in wanted.schedules[:-1]:
-                found[ACCEPTED, item, None, day] += min(quantity, scheduled)
-                quantity -= min(quantity, scheduled)
-            found[ACCEPTED, item, wanted.ship, wanted.delivery] += quantity
+                continue
+            left = part.quantity
+            for day in room:
+                taken = min(left, room[day])
+                found[ACCEPTED, part.item, None, day] += taken
+                room[day] -= taken
+                left -= taken
+            found[ACCEPTED, part.item, wanted.ship, wanted.delivery] += left
         return {(*key, self.unit, self.price): quantity for key, quantity in found.items() if quantity}
 
     def is_as_asked(self, line, wanted):
