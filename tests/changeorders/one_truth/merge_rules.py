@@ -16,12 +16,14 @@ class Merge:
     """`before` and `after` are the buyer's system on either side of the reply.
 
     is_undecided: the buyer has agreed to nothing, and knew the promises when it sent the change.
+    agreed_prices: by line number, those that the buyer has accepted in the portal.
     """
 
     before: BuyerSystem
     change: Document
     after: BuyerSystem
     is_undecided: bool
+    agreed_prices: dict
 
     def check(self, number):
         was, now = self.before.order.lines[number], self.after.order.lines[number]
@@ -60,6 +62,7 @@ class Merge:
             allowed = {now.price}
         elif self._insists(number):
             allowed = {now.price} if self.is_undecided else {now.price, earlier.price}
+            allowed |= self.agreed_prices.get(number, set())
         else:
             allowed = {earlier.price}
         assert later.price in allowed, f"line {number} has the wrong price"

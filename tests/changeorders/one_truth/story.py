@@ -65,6 +65,7 @@ class Story:
         # Lines that the portal has otherwise than the buyer's system, and those of them where the buyer wished it.
         self.decided, self.wished = set(), set()
         self.has_agreed = False
+        self.agreed_prices = {}
         # The last 850 that replaced the order, and those that were accepted whole, which would return only as repeats.
         self.replacement, self.replaced_by = None, []
 
@@ -125,6 +126,8 @@ class Story:
                 verdict = verdicts[each.line.key].verdict
                 self.decided.add(each.line.label)
                 self.tally[f"decision: {verdict}"] += 1
+                if verdict == "accept" and (promise := self.buyer.promises.get(each.line.label)):
+                    self.agreed_prices.setdefault(each.line.label, set()).add(promise.price)
                 if verdict in ("modify", "cancel"):
                     self.wished.add(each.line.label)
 
@@ -306,7 +309,7 @@ class Story:
     def _check_merge(self, before, sequence, status_before):
         kinds = self.kinds[sequence]
         is_undecided = not (self.has_agreed or "tolerance_days_late" in self.settings or sequence in self.written_blind)
-        merge = Merge(before, before.open_changes[sequence], self.buyer, is_undecided)
+        merge = Merge(before, before.open_changes[sequence], self.buyer, is_undecided, self.agreed_prices)
         for number in (before.order.lines.keys() & self.buyer.order.lines.keys()) - self.wished:
             merge.check(number)
         if self.order.status in lifecycle.CONFIRMED:

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from acknowledgments.values import Answer, reject_line
-from changeorders import queue, raising
+from changeorders import decisions, queue, raising
 from changeorders.raising import Wish
 from changeorders.replying import replies
 from portal.core.errors import Refusal
@@ -99,3 +99,11 @@ def test_a_line_added_in_the_portal_stands_when_its_cancellation_is_refused(worl
     added = world.refresh(order).open_lines()[-1]
     raising.raise_change(order, [raising.edit_line(added, Wish(Decimal(0)))], Wish(), by=buyer)
     assert told(replies.reject(order, by=rep).reply) == ["POC*7*RC*8*8*EA*5**VN*EXTRA7", "ACK*IA*8*EA"]
+
+
+def test_insisting_undoes_a_new_price_but_not_one_agreed_in_the_portal(world, rep, buyer):
+    order = answered(world, line(act("accepted", 100), price="3"))
+    decisions.decide_all(order, accept=True, by=buyer)
+    replies.accept(order, by=rep)
+    world.answer(order, line(act("accepted", 100), price="3.2"))
+    assert told(send(world, order, "POC*1*CA*100*100*EA*2.5").reply, "POC")[0].startswith("POC*1*CA*100*100*EA*3*")
