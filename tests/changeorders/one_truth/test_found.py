@@ -106,4 +106,4 @@ def test_insisting_undoes_a_new_price_but_not_one_agreed_in_the_portal(world, re
     decisions.decide_all(order, accept=True, by=buyer)
     replies.accept(order, by=rep)
     world.answer(order, line(act("accepted", 100), price="3.2"))
-    assert told(send(world, order, "POC*1*CA*100*100*EA*2.5").reply, "POC")[0].startswith("POC*1*CA*100*100*EA*3*")
+    assert told(send(world, order, "POC*1*CA*100*100*EA*2.5").reply, "POC") == ["POC*1*CA*100*100*EA*3"]
