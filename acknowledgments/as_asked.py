@@ -34,11 +34,9 @@ def with_dates_of(request: Request, answer: LineAnswer) -> LineAnswer:
     """An acceptance with no date means the date asked for. This names it, for a reader who asked for another."""
     if request.schedules:
         return answer
-    arrives_in_order = not (request.ship and request.delivery and request.delivery < request.ship)
+    delivery = None if request.arrives_before_shipping else request.delivery
     actions = [
-        replace(action, ship_date=request.ship, delivery_date=request.delivery if arrives_in_order else None)
-        if action.is_as_dated
-        else action
+        replace(action, ship_date=request.ship, delivery_date=delivery) if action.is_as_dated else action
         for action in answer.actions
     ]
     return replace(answer, actions=tuple(actions))

@@ -10,7 +10,7 @@ from changeorders.values import OrderState
 from portal.core import formats
 from portal.core.errors import Refusal
 from portal.orders.asked import Reduction
-from portal.orders.requested import Request, request_for
+from portal.orders.requested import request_for
 from portal.orders.values import OrderLine
 from portal.partners.profiles import Profile
 
@@ -32,7 +32,7 @@ def require_dates_in_order(before: OrderState, after: OrderState) -> None:
     if labels:
         raise Refusal(f"Line {formats.list_few(labels, 10)} would arrive before it ships. Give both dates.")
     # A line that is added later takes the order's dates.
-    if _is_backwards(request_for(after.header)) and not _is_backwards(request_for(before.header)):
+    if request_for(after.header).arrives_before_shipping and not request_for(before.header).arrives_before_shipping:
         raise Refusal("The order would arrive before it ships. Give both dates.")
 
 
@@ -47,11 +47,7 @@ def with_reductions(state: OrderState, earlier: Iterable[AnsweredLine]) -> Order
 
 
 def _arrives_before_shipping(state: OrderState, key: int) -> bool:
-    return key in state.lines and _is_backwards(request_for(state.header, state.lines[key]))
-
-
-def _is_backwards(request: Request) -> bool:
-    return bool(request.ship and request.delivery and request.delivery < request.ship and not request.schedules)
+    return key in state.lines and request_for(state.header, state.lines[key]).arrives_before_shipping
 
 
 def _reduction(promise: AnsweredLine, line: OrderLine, earlier: Reduction) -> Reduction:

@@ -48,6 +48,9 @@ def _about(merge: Merge) -> Iterator[str]:
         yield "it is another item, and what you said about the old one is kept. Check it."
     if given_up := _date_given_up(earlier, later):
         yield f"you promised {formats.day(given_up)}, and will now promise to meet the buyer's earlier date."
+    if later.request.arrives_before_shipping and not earlier.request.arrives_before_shipping:
+        delivery, ship = formats.day(later.request.delivery), formats.day(later.request.ship)
+        yield f"the buyer now wants it to arrive by {delivery}, before its ship date of {ship}. Ask which holds."
     if later.needs_decision:
         yield f"you will promise {later.summary}, and the buyer must decide on that."
 

@@ -21,7 +21,7 @@ from changeorders.replying.promised_dates import retimed
 from changeorders.replying.promised_quantities import as_offered, joined, rescaled, resized
 from changeorders.resolving.units import converted_price
 from changeorders.values import DATES, Effect, LineEffect, OrderState
-from portal.orders.requested import request_for
+from portal.orders.requested import Request, request_for
 from portal.orders.values import Details, OrderLine
 
 AGREE, INSIST = "agree", "insist"
@@ -111,6 +111,9 @@ class _Merger:
         if change.stance != AGREE:
             insists_on_dates = SUPPLY in refused and (change.stance == INSIST or DATES in change.takes)
             actions = retimed(earlier, request, also_late=insists_on_dates)
+        if request.arrives_before_shipping and self._has_portal_dates(line, request):
+            # Both dates cannot be kept. The reply names the ship date, so the promise does too.
+            actions = with_dates_of(request, replace(earlier.answer, actions=actions)).actions
         actions = _in_quantity(replace(earlier, answer=replace(earlier.answer, actions=actions)), line, refused)
         actions = tuple(_for_item(action, change, refused) for action in actions)
         if actions != earlier.answer.actions:
@@ -135,6 +138,12 @@ class _Merger:
         ordered = in_portal.line if self.effect.from_portal else self.before.asked.lines.get(line.key, in_portal.line)
         had_own_price = in_portal.price != ordered.price
         return Merge(in_portal, later, refused, had_own_price, is_converted=converted is not None)
+
+    def _has_portal_dates(self, line: OrderLine, request: Request) -> bool:
+        """Whether the buyer's system, once it has its change accepted, wants the line on other days."""
+        sent = self.sent.get(line.key)
+        asked = sent.after if sent else self.before.asked.lines.get(line.key, line)
+        return request_for(self.effect.as_sent.header_after, asked).dates != request.dates
 
     def _promised(self, change: LineEffect, promise: LineAnswer | None) -> AnsweredLine | None:
         """None for a line that is new to the supplier."""

@@ -38,6 +38,10 @@ class Request:
         return self.ship_from, self.ship, self.delivery_from, self.delivery, self.cancel_after, self.schedules
 
     @property
+    def arrives_before_shipping(self) -> bool:
+        return bool(self.ship and self.delivery and self.delivery < self.ship and not self.schedules)
+
+    @property
     def first(self) -> "Request":
         """What is asked of the first unit. With several schedules, `ship` and `delivery` are those of the last."""
         return self.of_unit(Decimal(0))

@@ -69,7 +69,7 @@ class OneTruth(RuleBasedStateMachine):
         with self._turn(dice) as story:
             if story.allows(Move.ANSWER):
                 story.rep_answers(dice)
-            if story.can_send_change and not story.is_over:
+            if story.can_send_change:
                 story.buyer_sends_change(dice)
 
     @invariant()

@@ -87,7 +87,8 @@ class Story:
     def can_send_change(self):
         """No system sends more after a cancellation. Nor could it tell an 855 for a portal change from its own."""
         is_mistakable = self.buyer.hears_855 and any(each.from_portal for each in self._open_changes())
-        return self.order.status != "cancelPending" and bool(self.buyer.expected.lines) and not is_mistakable
+        is_ending = self.is_over or self.order.status == "cancelPending"
+        return not is_ending and bool(self.buyer.expected.lines) and not is_mistakable
 
     def rep_answers(self, dice):
         lines = [people.answer_for(dice, line, self.guide.forbidden) for line in self.order.open_lines()]

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from acknowledgments.models import current_promises
 from acknowledgments.values import Answer, reject_line
 from changeorders import decisions, queue, raising
 from changeorders.raising import Wish
@@ -107,3 +108,15 @@ def test_insisting_undoes_a_new_price_but_not_one_agreed_in_the_portal(world, re
     replies.accept(order, by=rep)
     world.answer(order, line(act("accepted", 100), price="3.2"))
     assert told(send(world, order, "POC*1*CA*100*100*EA*2.5").reply, "POC") == ["POC*1*CA*100*100*EA*3"]
+
+
+def test_a_delivery_date_before_the_portals_ship_date_keeps_the_promise_on_the_day_that_is_sent(world, rep, buyer):
+    world.configure(change_reply="855")
+    order = answered(world, header=["DTM*002*20310419"])
+    raising.raise_change(order, [], Wish(ship=date(2031, 4, 19)), by=buyer)
+    replies.accept(order, by=rep)
+    change = send(world, order, "POC*1*CT", "DTM*002*20310311")
+    assert told(change.reply, "ACK")[0] == "ACK*DR*100*EA*068*20310419"
+    (promised,) = current_promises(order)[order.open_lines()[0].key].actions
+    assert (promised.ship_date, promised.delivery_date) == (date(2031, 4, 19), None)
+    assert "wants it to arrive by 11 Mar 2031, before its ship date of 19 Apr 2031" in change.warnings[0]
